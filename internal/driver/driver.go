@@ -1,0 +1,83 @@
+// Package driver is the contract between a running site and the protocols. A driver maps one device
+// onto points; it knows nothing of scaling, limits, alarms or storage.
+package driver
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"time"
+
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/transport"
+)
+
+// Config is one device of a site document with its points.
+type Config struct {
+	Device  string // the device's id
+	Connect string // such as tcp://127.0.0.1:502
+	Poll    time.Duration
+	Timeout time.Duration
+	Options Options
+	Points  []Point
+}
+
+// Point is what a driver needs to know of a point.
+type Point struct {
+	Address string
+	Kind    point.Kind
+	Source  string // where the value is read, in the driver's notation
+	Target  string // where commands are written, if not to Source
+}
+
+// Factory checks a configuration and plans the requests. It does no I/O, so that it also serves to
+// check a site document offline. It reports every mistake it finds, as Mistakes.
+type Factory func(Config) (Driver, error)
+
+// Env is what all running drivers of a process share.
+type Env struct {
+	Lines *transport.Lines
+	Log   *slog.Logger // already names the site and the device
+}
+
+// Driver talks to one device.
+type Driver interface {
+	// Run reads the device until ctx ends, reconnecting as needed. It calls the sink from one
+	// goroutine at a time, and not after it has returned.
+	Run(ctx context.Context, env Env, sink Sink)
+}
+
+// Sink receives what a driver learns. Its methods return quickly.
+type Sink interface {
+	// Report delivers readings, changed or not, and marks the device as present. The slice is only
+	// borrowed.
+	Report(readings []Reading)
+	// Lost marks the device as away until the next Report. It is called once per outage.
+	Lost(reason error)
+}
+
+// Reading is a raw value from a device.
+type Reading struct {
+	Index int // into Config.Points
+	// Sample has the unscaled value. Its Time is 0 unless the device stamps its values.
+	point.Sample
+	// Reason says in a few words why the status has SensorFault.
+	Reason string
+}
+
+// Writer is a Driver that takes commands. Its methods may be called from any goroutine.
+type Writer interface {
+	// Fit returns the nearest raw value that the point's target can hold, or an error if raw is
+	// outside its range. It does no I/O.
+	Fit(index int, raw float64) (float64, error)
+	// Write sends a fitted raw value, ahead of any polls, and returns nil once the device has
+	// accepted it. It sends at most once, and never after it has returned.
+	Write(ctx context.Context, index int, raw float64) error
+}
+
+// The outcomes of a failed Write. Its error wraps exactly one of them.
+var (
+	ErrAway        = errors.New("the device is away")                             // nothing was sent
+	ErrRejected    = errors.New("the device rejected the command")                // it answered no
+	ErrUnconfirmed = errors.New("the command was sent, but no confirmation came") // it may have been carried out
+)

@@ -1,0 +1,32 @@
+-- +goose Up
+CREATE TABLE sites (
+    key      integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    id       text NOT NULL UNIQUE,
+    revision integer NOT NULL,
+    -- The last time the site's engine is known to have run. After a crash, its history has a gap from here.
+    alive_at timestamptz
+);
+
+CREATE TABLE site_revisions (
+    site     integer NOT NULL REFERENCES sites,
+    revision integer NOT NULL,
+    document json NOT NULL,
+    saved_by text NOT NULL,
+    saved_at timestamptz NOT NULL DEFAULT now(),
+    PRIMARY KEY (site, revision)
+);
+
+-- Rows are never deleted: an address that returns to a site document finds its history again.
+CREATE TABLE points (
+    site    integer NOT NULL REFERENCES sites,
+    key     integer NOT NULL,
+    address text NOT NULL,
+    PRIMARY KEY (site, key),
+    UNIQUE (site, address)
+);
+
+-- The last record taken from each spool. It moves in the transaction that stores the records.
+CREATE TABLE spool_cursors (
+    spool    text PRIMARY KEY,
+    sequence bigint NOT NULL
+);
