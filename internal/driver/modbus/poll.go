@@ -1,0 +1,169 @@
+package modbus
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/lzh-scada/lzh/internal/driver"
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/protocol/modbus"
+	"github.com/lzh-scada/lzh/internal/transport"
+)
+
+// busyPause is the wait before a device that said it was busy is asked again.
+const busyPause = 100 * time.Millisecond
+
+// poller is the state of one Run. Only that goroutine touches it.
+type poller struct {
+	*device
+	sink driver.Sink
+	log  *slog.Logger
+
+	blocks []block
+	replan bool          // a refusal has ended, so the splits that it caused may be needless
+	pause  time.Duration // the last back-off of the present outage
+
+	cells    []uint16
+	readings []driver.Reading
+}
+
+func (p *poller) run(ctx context.Context) {
+	ticker := time.NewTicker(p.interval)
+	defer ticker.Stop()
+	for p.readAll(ctx) {
+		select {
+		case <-ticker.C:
+		case <-p.written:
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// readAll reads every block once, and returns false if ctx ends first. Through an outage it stays at
+// the block that failed: a device that is silent on one range only must not come and go for ever.
+func (p *poller) readAll(ctx context.Context) bool {
+	if p.replan {
+		p.blocks, p.replan = plan(p.items, p.limits), false
+	}
+	for i, due := 0, len(p.blocks); due > 0; {
+		b := &p.blocks[i]
+		halves, err := p.read(ctx, b)
+		switch {
+		case ctx.Err() != nil:
+			return false
+		case err != nil:
+			p.lose(fmt.Errorf("reading %s: %w", b, err))
+			if !p.backOff(ctx) {
+				return false
+			}
+			due = len(p.blocks) // all that was read before the outage has gone stale
+		case halves != nil:
+			p.blocks = slices.Replace(p.blocks, i, i+1, halves...)
+			due++
+		default:
+			i, due = (i+1)%len(p.blocks), due-1
+		}
+	}
+	return true
+}
+
+// read reports a block, or returns the halves to be read in its place. It gives up the line between
+// tries, so that commands and neighbours get their turn.
+func (p *poller) read(ctx context.Context, b *block) (halves []block, err error) {
+	priority, retries := transport.Poll, p.retries
+	if p.away.Load() {
+		priority, retries = transport.Probe, 0
+	}
+	for ; ; retries-- {
+		err = p.line.Do(ctx, priority, func(turn transport.Turn) (err error) {
+			halves, err = p.readOnce(ctx, turn, b)
+			return err
+		})
+		if err == nil || retries == 0 || errors.Is(err, modbus.Busy) && !sleep(ctx, busyPause) {
+			return halves, err
+		}
+	}
+}
+
+// readOnce reports while it still has the line. No write can then come between reading a value and
+// reporting it, so an old value never follows a confirmed command.
+func (p *poller) readOnce(ctx context.Context, turn transport.Turn, b *block) (halves []block, err error) {
+	p.cells = slices.Grow(p.cells[:0], b.end-b.start)[:b.end-b.start]
+	err = p.client.Read(ctx, turn, b.table, uint16(b.start), p.cells)
+	switch {
+	case err == nil:
+		if b.refusal != "" {
+			p.log.Info("the device answers for a range that it had refused", "range", b.String())
+			b.refusal, p.replan = "", true
+		}
+	case !refusesRange(err):
+		return nil, err
+	default:
+		if halves := b.halves(); halves != nil {
+			return halves, nil
+		}
+		if b.refusal == "" {
+			p.log.Warn("the device refuses a range", "range", b.String(), "error", err)
+		}
+		b.refusal = fmt.Sprintf("the device refuses %s: %v", b, err)
+	}
+	p.report(b)
+	return nil, nil
+}
+
+// refusesRange reports whether err is the device's own no, and so may depend on what was asked.
+func refusesRange(err error) bool {
+	code, ok := errors.AsType[modbus.Exception](err)
+	return ok && code != modbus.GatewayNoPath && code != modbus.GatewayNoReply &&
+		code != modbus.Busy && code != modbus.Acknowledged
+}
+
+func (p *poller) report(b *block) {
+	p.readings = p.readings[:0]
+	for _, it := range b.items {
+		r := driver.Reading{Index: it.index, Reason: b.refusal}
+		if b.refusal == "" {
+			var err error
+			if r.Value, err = it.Decode(p.cells[int(it.Address)-b.start:]); err != nil {
+				r.Reason = err.Error()
+			}
+		}
+		if r.Reason != "" {
+			r.Value, r.Status = point.NoValue(), point.SensorFault
+		}
+		p.readings = append(p.readings, r)
+	}
+	if p.away.Swap(false) {
+		p.log.Info("the device is back")
+	}
+	p.sink.Report(p.readings)
+}
+
+// lose tells of an outage, unless it is known.
+func (p *poller) lose(reason error) {
+	if !p.away.Swap(true) {
+		p.pause = 0
+		p.log.Warn("the device is away", "error", reason)
+		p.sink.Lost(reason)
+	}
+}
+
+// backOff waits before the next probe, and returns false if ctx ends first.
+func (p *poller) backOff(ctx context.Context) bool {
+	p.pause = min(max(2*p.pause, firstBackOff), lastBackOff)
+	return sleep(ctx, p.pause)
+}
+
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-time.After(d):
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}

@@ -1,0 +1,75 @@
+package transport
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"time"
+
+	"go.bug.st/serial"
+)
+
+// Port is an open stream of bytes. A net.Conn is one.
+type Port interface {
+	io.ReadWriteCloser
+	// SetDeadline makes later reads fail with os.ErrDeadlineExceeded from t on. The zero time means
+	// never. It is not called while a read is under way.
+	SetDeadline(t time.Time) error
+}
+
+// Open opens a port for the caller alone, as a server needs it. Drivers share theirs through Lines.
+func Open(ctx context.Context, a Address) (Port, error) {
+	if a.Network == TCP {
+		var dialer net.Dialer
+		return dialer.DialContext(ctx, "tcp", a.Name)
+	}
+	mode := serial.Mode{BaudRate: a.Baud, DataBits: a.DataBits, Parity: parities[a.Parity]}
+	if a.StopBits == 2 {
+		mode.StopBits = serial.TwoStopBits
+	}
+	port, err := serial.Open(a.Name, &mode)
+	if err != nil {
+		return nil, fmt.Errorf("open %s: %w", a.Name, err)
+	}
+	return &serialPort{Port: port}, nil
+}
+
+var parities = map[Parity]serial.Parity{
+	NoParity: serial.NoParity, EvenParity: serial.EvenParity, OddParity: serial.OddParity,
+}
+
+// serialPort gives a serial port the deadlines of a network connection.
+type serialPort struct {
+	serial.Port
+	deadline time.Time
+}
+
+func (p *serialPort) SetDeadline(t time.Time) error {
+	p.deadline = t
+	return nil
+}
+
+func (p *serialPort) Read(b []byte) (int, error) {
+	timeout := serial.NoTimeout
+	if !p.deadline.IsZero() {
+		timeout = max(time.Until(p.deadline), 0)
+	}
+	if err := p.SetReadTimeout(timeout); err != nil {
+		return 0, err
+	}
+	n, err := p.Port.Read(b)
+	if n == 0 && err == nil {
+		return 0, os.ErrDeadlineExceeded
+	}
+	return n, err
+}
+
+func (p *serialPort) Write(b []byte) (int, error) {
+	n, err := p.Port.Write(b)
+	if n < len(b) && err == nil {
+		return n, io.ErrShortWrite
+	}
+	return n, err
+}
