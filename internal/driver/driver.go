@@ -34,6 +34,9 @@ type Point struct {
 // check a site document offline. It reports every mistake it finds, as Mistakes.
 type Factory func(Config) (Driver, error)
 
+// Catalog holds factories under the names that site documents use.
+type Catalog map[string]Factory
+
 // Env is what all running drivers of a process share.
 type Env struct {
 	Lines *transport.Lines

@@ -1,0 +1,152 @@
+// Package document reads YAML and JSON that people write into typed Go values. It is strict, and it
+// does not stop at the first mistake: it reports each with its path, its line and the likely fix.
+//
+// Keys are the names in the fields' json tags, so encoding/json writes what this package reads.
+package document
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"reflect"
+	"regexp"
+	"strconv"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/lzh-scada/lzh/internal/charset"
+)
+
+// The limits of a document.
+const (
+	MaxBytes  = 32 << 20
+	MaxValues = 2_500_000 // counted with every alias unfolded
+	MaxDepth  = 32
+)
+
+// Read fills a T from data. The report holds what was wrong, and takes further problems from whoever
+// checks the value's meaning. If the text cannot be parsed at all, the value is nil.
+func Read[T any](data []byte) (*T, *Report) {
+	report := &Report{}
+	root, problem := parse(data)
+	if problem != nil {
+		report.add(*problem)
+		return nil, report
+	}
+	report.root = root
+	value := new(T)
+	decoder{report}.decode(root, reflect.ValueOf(value).Elem(), "")
+	return value, report
+}
+
+func parse(data []byte) (*yaml.Node, *Problem) {
+	if len(data) > MaxBytes {
+		return nil, &Problem{Message: fmt.Sprintf("the document is larger than %d MB", MaxBytes>>20), Fix: "split it"}
+	}
+	text, err := charset.Decode(data)
+	if err != nil {
+		return nil, &Problem{Message: err.Error(), Fix: "save it as UTF-8 text"}
+	}
+	// A parsed value costs a hundred times its two bytes of text, so count before parsing.
+	if countAny(text, ",\n[{") > MaxValues {
+		return nil, tooManyValues()
+	}
+	root, problem := parseText(text)
+	if problem != nil {
+		return nil, problem
+	}
+	budget := MaxValues * 2 // keys are nodes too
+	return root, measure(root, 1, &budget)
+}
+
+// parseText prefers JSON, since YAML parsers refuse some of it, such as the escape \/.
+func parseText(text []byte) (*yaml.Node, *Problem) {
+	trimmed := bytes.TrimSpace(text)
+	if len(trimmed) == 0 || trimmed[0] != '{' && trimmed[0] != '[' {
+		return parseYAML(text)
+	}
+	root, problem := parseJSON(text)
+	if problem == nil || problem.Message == tooDeep(0).Message {
+		return root, problem
+	}
+	if root, yamlProblem := parseYAML(text); yamlProblem == nil {
+		return root, nil
+	}
+	return nil, problem
+}
+
+var yamlError = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
+
+func parseYAML(text []byte) (*yaml.Node, *Problem) {
+	stream := yaml.NewDecoder(bytes.NewReader(text))
+	var root *yaml.Node
+	for {
+		var document yaml.Node
+		switch err := stream.Decode(&document); {
+		case errors.Is(err, io.EOF) && root == nil:
+			return nil, &Problem{Message: "the document is empty", Fix: "send YAML or JSON"}
+		case errors.Is(err, io.EOF):
+			return root, nil
+		case err != nil:
+			return nil, syntaxProblem(err)
+		case len(document.Content) == 0 || isNull(document.Content[0]):
+		case root != nil:
+			return nil, &Problem{Line: document.Line, Message: "a second document starts here", Fix: "keep one document in a file"}
+		default:
+			root = document.Content[0]
+		}
+	}
+}
+
+func syntaxProblem(err error) *Problem {
+	problem := &Problem{
+		Message: "this is not valid YAML: " + err.Error(),
+		Fix:     `indent with spaces, close every bracket, and put quotes around a text that contains ": " or starts with a sign such as % or *`,
+	}
+	if match := yamlError.FindStringSubmatch(err.Error()); match != nil {
+		problem.Line, _ = strconv.Atoi(match[1])
+		problem.Message = "this is not valid YAML: " + match[2]
+	}
+	return problem
+}
+
+// measure refuses a tree that is too deep or too large once its aliases are unfolded.
+func measure(node *yaml.Node, depth int, budget *int) *Problem {
+	if *budget--; *budget < 0 {
+		return tooManyValues()
+	}
+	if depth > MaxDepth {
+		return tooDeep(node.Line)
+	}
+	for _, child := range resolve(node).Content {
+		if problem := measure(child, depth+1, budget); problem != nil {
+			return problem
+		}
+	}
+	return nil
+}
+
+func tooDeep(line int) *Problem {
+	return &Problem{Line: line, Message: fmt.Sprintf("the document is nested deeper than %d levels", MaxDepth), Fix: "check the brackets and aliases"}
+}
+
+func tooManyValues() *Problem {
+	return &Problem{Message: fmt.Sprintf("the document has more than %d values", MaxValues), Fix: "split it"}
+}
+
+func countAny(text []byte, characters string) (n int) {
+	for _, c := range []byte(characters) {
+		n += bytes.Count(text, []byte{c})
+	}
+	return n
+}
+
+func resolve(node *yaml.Node) *yaml.Node {
+	if node.Kind == yaml.AliasNode {
+		return node.Alias
+	}
+	return node
+}
+
+func isNull(node *yaml.Node) bool { return node.Kind == yaml.ScalarNode && node.Tag == "!!null" }

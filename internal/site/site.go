@@ -1,0 +1,116 @@
+// Package site defines the site document, which describes one building: its devices and its points.
+package site
+
+import (
+	"cmp"
+	"time"
+	_ "time/tzdata" // a site's zone must not depend on what the host has installed
+
+	"github.com/lzh-scada/lzh/internal/document"
+	"github.com/lzh-scada/lzh/internal/driver"
+)
+
+// The limits of a site.
+const (
+	MaxPoints  = 100_000
+	MaxDevices = 5_000
+)
+
+// The defaults of a site document.
+const (
+	DefaultTimezone = "Europe/Berlin"
+	DefaultPoll     = 10 * time.Second
+	DefaultTimeout  = 2 * time.Second
+)
+
+// Document describes a site. Once read it is never changed, so it may be shared freely.
+type Document struct {
+	ID        string   `json:"id"`
+	Name      string   `json:"name,omitempty"`
+	Timezone  string   `json:"timezone,omitempty"`
+	Region    string   `json:"region,omitempty"`
+	Node      bool     `json:"node,omitempty"`
+	Simulated bool     `json:"simulated,omitempty"` // pages label the site as not real
+	Devices   []Device `json:"devices,omitempty"`
+	Points    []Point  `json:"points,omitempty"`
+
+	Programs reserved `json:"programs,omitzero" hidden:"true"`
+	Calendar reserved `json:"calendar,omitzero" hidden:"true"`
+	Gateways reserved `json:"gateways,omitzero" hidden:"true"`
+
+	zone *time.Location
+}
+
+// Title returns the site's name, or its id if it has none.
+func (d *Document) Title() string { return cmp.Or(d.Name, d.ID) }
+
+// Zone returns the site's time zone.
+func (d *Document) Zone() *time.Location { return cmp.Or(d.zone, time.UTC) }
+
+// Device is a controller, meter or gateway that a driver talks to.
+type Device struct {
+	ID      string                     `json:"id"`
+	Driver  string                     `json:"driver"`
+	Connect string                     `json:"connect"`
+	Poll    *document.Duration         `json:"poll,omitempty"`
+	Timeout *document.Duration         `json:"timeout,omitempty"`
+	Options map[string]document.Scalar `json:"options,omitempty"`
+}
+
+// PollInterval returns how often the device is read.
+func (d *Device) PollInterval() time.Duration { return orDefault(d.Poll, DefaultPoll) }
+
+// ReplyTimeout returns how long the device may take to answer.
+func (d *Device) ReplyTimeout() time.Duration { return orDefault(d.Timeout, DefaultTimeout) }
+
+func orDefault(d *document.Duration, fallback time.Duration) time.Duration {
+	if d == nil {
+		return fallback
+	}
+	return d.Std()
+}
+
+// Binding is a device with the points that it feeds.
+type Binding struct {
+	Device *Device
+	Config driver.Config
+	// Points has the index into Document.Points of each of Config.Points.
+	Points []int
+}
+
+// Bindings returns what each device's driver needs, in the order of the devices.
+func (d *Document) Bindings() []Binding {
+	bindings := make([]Binding, len(d.Devices))
+	byID := make(map[string]*Binding, len(d.Devices))
+	for i := range d.Devices {
+		device := &d.Devices[i]
+		options := make(driver.Options, len(device.Options))
+		for name, value := range device.Options {
+			options[name] = string(value)
+		}
+		bindings[i] = Binding{Device: device, Config: driver.Config{
+			Device: device.ID, Connect: device.Connect, Options: options,
+			Poll: device.PollInterval(), Timeout: device.ReplyTimeout(),
+		}}
+		byID[device.ID] = &bindings[i]
+	}
+	for i := range d.Points {
+		p := &d.Points[i]
+		if b := byID[p.Device]; b != nil && !p.Internal() {
+			b.Points = append(b.Points, i)
+			b.Config.Points = append(b.Config.Points, driver.Point{Address: p.Address, Kind: p.Kind, Source: p.Source, Target: p.Target})
+		}
+	}
+	return bindings
+}
+
+// reserved is a key of the contract that this version cannot act on. To store it and do nothing
+// would leave its author believing that it works.
+type reserved struct{}
+
+func (reserved) UnmarshalDocument(v document.Value) error {
+	if items, isList := v.Items(); isList && len(items) == 0 {
+		return nil
+	}
+	return document.Problem{Message: "this version of lzh does not support this key", Fix: "remove it"}
+}
