@@ -51,7 +51,13 @@ func (p *serialPort) SetDeadline(t time.Time) error {
 	return nil
 }
 
-func (p *serialPort) Read(b []byte) (int, error) {
+func (p *serialPort) Read(b []byte) (n int, err error) {
+	// The library waits with select(2), and indexes past its set when the descriptor is 1024 or higher.
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("a serial port cannot be read if over 1000 files and connections were open before it (%v)", cause)
+		}
+	}()
 	timeout := serial.NoTimeout
 	if !p.deadline.IsZero() {
 		timeout = max(time.Until(p.deadline), 0)
@@ -59,7 +65,7 @@ func (p *serialPort) Read(b []byte) (int, error) {
 	if err := p.SetReadTimeout(timeout); err != nil {
 		return 0, err
 	}
-	n, err := p.Port.Read(b)
+	n, err = p.Port.Read(b)
 	if n == 0 && err == nil {
 		return 0, os.ErrDeadlineExceeded
 	}

@@ -63,8 +63,12 @@ func (t Turn) Open(ctx context.Context, timeout time.Duration) (fresh bool, err 
 	return true, nil
 }
 
-// Reset closes the port, so that the next Open starts afresh.
+// Reset closes the port, so that the next Open starts afresh. What TCP has not yet delivered is
+// discarded, so that a command cannot arrive minutes later.
 func (t Turn) Reset() {
+	if conn, ok := t.line.port.(*net.TCPConn); ok {
+		_ = conn.SetLinger(0) // fails only on a connection that is dead already
+	}
 	t.line.closePort()
 	t.line.lines.unclaim(t.line)
 }

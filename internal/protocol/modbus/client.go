@@ -60,7 +60,12 @@ func (c Client) Write(ctx context.Context, turn transport.Turn, table Table, add
 	default:
 		r.function = writeRegisters
 	}
-	return c.exchange(ctx, turn, r)
+	err := c.exchange(ctx, turn, r)
+	_, refused := errors.AsType[Exception](err)
+	if err != nil && !refused && !errors.Is(err, ErrNotSent) && turn.Address().Network == transport.TCP {
+		turn.Reset() // or TCP would go on trying to deliver the write after we have given it up
+	}
+	return err
 }
 
 func (c Client) exchange(ctx context.Context, turn transport.Turn, r request) error {

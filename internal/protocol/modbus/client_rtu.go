@@ -13,8 +13,9 @@ import (
 const (
 	// minFrameGap is the standard's silence between frames above 19200 baud.
 	minFrameGap = 1750 * time.Microsecond
-	// maxMarkers bounds the markers before one request.
-	maxMarkers = 4
+	// maxMarkers bounds the markers before one request. One is enough, unless its reply is put down to
+	// a marker from an outage.
+	maxMarkers = 32
 )
 
 // rtuLink is the client's end of an RTU line.

@@ -24,9 +24,6 @@ const (
 	Bit
 )
 
-// MaxValueSize is the most cells that one value takes.
-const MaxValueSize = 4
-
 // maxExact is the number up to which a float64 holds every whole number.
 const maxExact = 1 << 53
 
