@@ -80,11 +80,11 @@ func (r request) dataSize() int {
 // appendHead appends the five bytes that start every request and make up the reply to a write.
 func (r request) appendHead(b []byte) []byte {
 	operand := uint16(len(r.cells))
-	switch {
-	case r.function == writeRegister:
+	if r.function.single() {
 		operand = r.cells[0]
-	case r.function == writeCoil:
-		operand = min(r.cells[0], 1) * coilOn
+	}
+	if r.function == writeCoil {
+		operand = min(operand, 1) * coilOn
 	}
 	return be.AppendUint16(be.AppendUint16(append(b, byte(r.function)), r.address), operand)
 }

@@ -168,7 +168,7 @@ func TestRTUServerAnswersOnlyWholeRequestsToItsUnit(t *testing.T) {
 		rtu(2, "06 0000 0001"), rtu(2, "11"), rtu(2, "03 0000 0000"), rtu(0, "03 0000 0001"), rtu(1, "83 02"),
 		slices.Concat([]byte{0xFF}, write), slices.Concat(make([]byte, 2*maxFrame), write),
 	}
-	for n := range len(write) {
+	for n := range write {
 		bursts = append(bursts, write[:n])
 	}
 	got, err := play(t, Server{RTU, new(memory)}, append(bursts, rtu(1, "11"), rtu(1, "03 0000 0001"))...)
