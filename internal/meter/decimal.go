@@ -18,11 +18,10 @@ func add(a, b float64) float64 {
 	return roundTo(sum, faithfulDigits-wholeDigits(max(math.Abs(a), math.Abs(b), math.Abs(sum))))
 }
 
-// share returns a fraction of amount to six decimal places, or to six digits of an amount below 1.
+// share returns a fraction of amount to six decimal places, or to three digits of a tiny amount.
 // Shares that end so early add up exactly.
 func share(amount, fraction float64) float64 {
-	const places = 6
-	part := roundTo(amount*fraction, places-min(0, wholeDigits(amount)))
+	part := roundTo(amount*fraction, max(6, 3-wholeDigits(amount)))
 	if math.Abs(part) > math.Abs(amount) {
 		return amount
 	}
