@@ -149,10 +149,10 @@ func TestFaultsDoNotChangeTheTotal(t *testing.T) {
 		}
 		count(3)
 		for _, fault := range rapid.SliceOfN(rapid.IntRange(0, 3), 1, 30).Draw(t, "faults") {
-			switch {
-			case fault == 0:
+			switch fault {
+			case 0:
 				read(point.Gap(0))
-			case fault == 1:
+			case 1:
 				lastSave := float64(register) / 1000
 				register = rapid.Int64Range(1e6, 1e8).Draw(t, "set to")
 				read(point.Sample{Value: float64(register) / 1000, LastSave: lastSave, Status: point.Discontinuity})

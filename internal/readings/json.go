@@ -6,24 +6,34 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"unicode/utf8"
 
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/lzh-scada/lzh/internal/period"
 	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/tabular"
 )
 
 // FromJSON reads a list of {point, time, value, cc, last_save, flags}; the last three may be left out.
 func FromJSON(data []byte, t Target) (Result, error) {
 	u := newUpload(t, func(at spot) string { return fmt.Sprintf("[%d]", at.row) })
+	data = bytes.TrimPrefix(data, []byte("\uFEFF"))
+	if !utf8.Valid(data) { // as Windows PowerShell sends it
+		text, err := tabular.Decode(data)
+		if err != nil {
+			return refuse("body", err.Error())
+		}
+		data = []byte(text)
+	}
 	// Unlike encoding/json, jsontext refuses a key that stands twice, and so cannot drop a value.
-	decoder := jsontext.NewDecoder(bytes.NewBuffer(bytes.TrimPrefix(data, []byte("\uFEFF"))))
+	decoder := jsontext.NewDecoder(bytes.NewBuffer(data))
 	if token, err := decoder.ReadToken(); err != nil || token.Kind() != '[' {
 		return refuse("body", `the body must be a JSON list such as [{"point": "E01ZAE01EZ", "time": "2026-01-31T08:15:00+01:00", "value": 12.5}]`)
 	}
 	r := jsonReader{upload: u, decoder: decoder, tracks: make(tracks, len(t.Points))}
 	if err := r.readList(); err != nil {
-		u.problem(r.at, fmt.Errorf("the JSON is malformed (NaN and Infinity are no JSON numbers): %w", err))
+		u.problem(r.at, fmt.Errorf("the JSON is malformed: %w", err))
 	}
 	u.enter(r.tracks, refuseSkipped)
 	return u.result()

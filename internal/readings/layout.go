@@ -128,15 +128,14 @@ func (l *layout) findTime(t *tabular.Table, headings []string) {
 	}
 	var headedDates, dates, headedOthers, clocks []int
 	for column, heading := range headings {
-		words := wordsOf(heading)
-		headed := slices.ContainsFunc(words, func(w string) bool { return slices.Contains(timeWords, w) })
+		headed := namesTime(heading)
 		switch {
 		case l.used(column):
 		case headed && l.holds(column, isTime):
 			headedDates = append(headedDates, column)
 		case l.holds(column, tabular.Cell.IsDate), column == 0 && heading == "" && l.holds(column, isTime):
 			dates = append(dates, column)
-		case headed && (len(words) == 1 || l.holds(column, isClock)):
+		case headed && (len(wordsOf(heading)) == 1 || l.holds(column, isClock)):
 			headedOthers = append(headedOthers, column)
 		case l.holds(column, tabular.Cell.IsClock):
 			clocks = append(clocks, column)
@@ -161,11 +160,11 @@ func (l *layout) findTime(t *tabular.Table, headings []string) {
 // findClock chooses the column with the time of day, if the date column has none of its own.
 func (l *layout) findClock(times tabular.Times, headed, others []int) {
 	const day = 24 * 3600 * 1000
+	if len(headed)+len(others) == 0 {
+		return
+	}
 	for _, row := range l.body {
 		if stamp, err := times.Parse(row.Cell(l.date)); err == nil && stamp.Wall%day != 0 {
-			return
-		}
-		if len(headed)+len(others) == 0 {
 			return
 		}
 	}
@@ -188,13 +187,20 @@ func isClock(c tabular.Cell) bool {
 }
 
 func wordsOf(heading string) []string {
-	return strings.FieldsFunc(heading, func(r rune) bool { return !unicode.IsLetter(r) })
+	return strings.FieldsFunc(tabular.Fold(heading), func(r rune) bool { return !unicode.IsLetter(r) })
+}
+
+func namesTime(heading string) bool {
+	return slices.ContainsFunc(wordsOf(heading), func(w string) bool { return slices.Contains(timeWords, w) })
+}
+
+func namesUTC(heading string) bool {
+	return slices.ContainsFunc(wordsOf(heading), func(w string) bool { return w == "utc" || w == "gmt" })
 }
 
 // saysUTC reports whether a heading says UTC or GMT, and no offset from it.
 func saysUTC(heading string) bool {
-	words := wordsOf(tabular.Fold(heading))
-	return (slices.Contains(words, "utc") || slices.Contains(words, "gmt")) && !strings.ContainsAny(heading, "123456789")
+	return namesUTC(heading) && !strings.ContainsAny(heading, "123456789")
 }
 
 // check refuses a layout that has no time, or two.

@@ -11,7 +11,7 @@ import (
 
 // readLong reads a table that names a point in each row.
 func (s *sheet) readLong() {
-	numbers := s.table.Numbers(s.body, []int{s.value, s.lastSave}, s.decimal)
+	numbers := s.numbers(s.value, s.lastSave)
 	found := make(tracks, len(s.points))
 	known := map[string]int{} // each name is looked up once; none if it cannot be used
 	matched := false

@@ -69,6 +69,8 @@ func TestFormsGiveTheSameReadings(t *testing.T) {
 		{"long", "Value,Point,Time\n1240,E1,2024-01-13 09:00\nstörung,P1,2024-01-13 08:00\n7,X9,2024-01-13\n1234.5,E1,2024-01-13 08:00", "X9", ""},
 		{"JSON", `[{"point":"E1","time":"2024-01-13T08:00:00Z","value":1240,"cc":false,"last_save":null},
 			{"point":"P1","time":"2024-01-13T08:00","value":"STÖRUNG"},{"point":"E1","time":"2024-01-13T08:00:00+01:00","value":1234.5}]`, "", ""},
+		{"JSON in Windows-1252", `[{"point":"E1","time":"2024-01-13T09:00","value":1240},{"point":"E1","time":"2024-01-13T08:00","value":1234.5},
+			{"point":"P1","time":"2024-01-13T08:00","value":"ST` + "\xd6" + `RUNG"}]`, "", ""},
 		{"xlsx", workbook(false), "", `sheet "Notes": left out`},
 		{"xlsx from 1904", workbook(true), "", `sheet "Notes": left out`},
 	} {
@@ -239,6 +241,20 @@ func TestOptions(t *testing.T) {
 	}
 	if _, err := readings.FromTable(body, site, readings.Options{Decimal: "german"}); err == nil || !strings.HasPrefix(err.Error(), "decimal:") {
 		t.Errorf("got %v for an unknown option", err)
+	}
+}
+
+func TestAssumptionsAreNoted(t *testing.T) {
+	for body, want := range map[string]string{
+		"time;E1\n2024-01-01;1.729":           `row 1, column B: "." was read as the decimal mark`,
+		"time;E1\n2024-01-01;1,729":           `row 1, column B: "," was read as the decimal mark`,
+		"date,at,E1\n2024-01-01,08:00,1":      "row 1, column B: read as the time of day",
+		"time (UTC+1),E1\n2024-07-01 08:00,1": "row 1, column A: the offset in the heading was not applied",
+		"time,E1":                             "the upload holds no readings",
+	} {
+		if r, err := parse(body); len(r.Notes) != 1 || !strings.HasPrefix(r.Notes[0], want) {
+			t.Errorf("%q: got %q, %v", body, r.Notes, err)
+		}
 	}
 }
 

@@ -73,6 +73,7 @@ func (s *sheet) read(order tabular.DateOrder) {
 	}
 	s.dropOtherRows()
 	s.checkColumns()
+	s.noteTimeColumns()
 	s.times = s.table.Times(s.body, s.date, order)
 	if s.long() {
 		s.readLong()
@@ -143,6 +144,28 @@ func (s *sheet) checkColumns() {
 		default:
 			s.skip(heading)
 		}
+	}
+}
+
+// numbers returns a reader for each of the columns, and notes where it rests on an assumption.
+func (s *sheet) numbers(columns ...int) []tabular.Numbers {
+	readers := s.table.Numbers(s.body, columns, s.decimal)
+	for i, r := range readers {
+		if r.Assumed {
+			s.remark(s.spot(s.header, columns[i]), fmt.Sprintf(
+				"%q was read as the decimal mark; if it marks thousands, set the option decimal and send the file again", r.Mark))
+		}
+	}
+	return readers
+}
+
+// noteTimeColumns tells what was assumed about the columns of times.
+func (s *sheet) noteTimeColumns() {
+	if s.clock != none && !namesTime(s.header.Cell(s.clock).Text) {
+		s.remark(s.spot(s.header, s.clock), "read as the time of day")
+	}
+	if heading := s.header.Cell(s.date).Text; namesUTC(heading) && !s.utc {
+		s.remark(s.spot(s.header, s.date), fmt.Sprintf("the offset in the heading was not applied; times without their own are in %s", s.zone))
 	}
 }
 

@@ -95,6 +95,9 @@ func (u *upload) result() (Result, error) {
 	if len(u.problems.Problems) > 0 {
 		return Result{}, &Error{Problems: u.problems.Problems, More: u.problems.More}
 	}
+	if result.Count == 0 {
+		result.Notes = append(result.Notes, "the upload holds no readings")
+	}
 	for _, r := range u.remarks {
 		result.Notes = append(result.Notes, r.String())
 	}

@@ -18,7 +18,7 @@ type wideColumn struct {
 // readWide reads a table that has a column for each point.
 func (s *sheet) readWide() {
 	var columns []wideColumn
-	for i, numbers := range s.table.Numbers(s.body, s.columns, s.decimal) {
+	for i, numbers := range s.numbers(s.columns...) {
 		column := s.columns[i]
 		p, err := s.find(s.header.Cell(column).Text)
 		if err != nil {

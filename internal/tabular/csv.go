@@ -11,7 +11,7 @@ const separators = "\t;,"
 // readCSV splits text into cells. encoding/csv cannot serve here: it either refuses the quote in
 // 5" pipe, or lets a quote that is never closed swallow the rest of the file in silence.
 func readCSV(data []byte) ([]*Table, error) {
-	text, err := decode(data)
+	text, err := Decode(data)
 	if err != nil {
 		return nil, err
 	}

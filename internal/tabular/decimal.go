@@ -40,6 +40,9 @@ func (d Decimal) name() string {
 // Numbers reads the numbers of one column. With a zero Mark it refuses those that depend on it.
 type Numbers struct {
 	Mark Decimal
+	// Assumed says that all the column's marks could be thousands marks too, and that Mark is only what
+	// is usual with semicolons or tabs. The user should be told.
+	Assumed bool
 }
 
 // Parse returns a cell's number, which is finite.
@@ -94,6 +97,7 @@ func (t *Table) Numbers(rows []Row, columns []int, given Decimal) []Numbers {
 				file = evidenceOf(rows)
 			}
 			readers[i].Mark = t.settle(own, *file, rows)
+			readers[i].Assumed = readers[i].Mark != "" && file.points+file.commas == 0 && t.Separator != ','
 		}
 	}
 	return readers

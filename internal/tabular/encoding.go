@@ -13,8 +13,8 @@ import (
 
 const byteOrderMark = "\uFEFF"
 
-// decode returns a text file's content as UTF-8.
-func decode(data []byte) (string, error) {
+// Decode returns the content of a text file in UTF-8, UTF-16 or Windows-1252.
+func Decode(data []byte) (string, error) {
 	if order, ok := utf16Order(data); ok {
 		var err error
 		if data, err = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data); err != nil {
@@ -23,9 +23,9 @@ func decode(data []byte) (string, error) {
 	}
 	if i := bytes.IndexByte(data, 0); i >= 0 {
 		if line := bytes.Count(data[:i], []byte("\n")) + 1; line > 1 {
-			return "", &Error{fmt.Sprintf("line %d", line), "there is a NUL byte; the file is damaged, or neither CSV nor xlsx"}
+			return "", &Error{fmt.Sprintf("line %d", line), "there is a NUL byte; the file is damaged, or neither text nor xlsx"}
 		}
-		return "", errors.New("the file is neither CSV nor xlsx: it holds NUL bytes")
+		return "", errors.New("the file holds NUL bytes, so it is neither text nor xlsx")
 	}
 	text := string(data)
 	if !utf8.ValidString(text) {

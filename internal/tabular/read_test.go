@@ -125,7 +125,7 @@ func TestRefusals(t *testing.T) {
 		" \n;;\n":                          "the file is empty",
 		"a,b\n1,\"2\n3,4\n":                "row 2, column B: a quote",
 		"a,b\n1,\"2\n3,\"4\"\n":            "row 2, column B: a quote",
-		"\x89PNG\x00\x00":                  "neither CSV nor xlsx",
+		"\x89PNG\x00\x00":                  "neither text nor xlsx",
 		"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1": "save it as xlsx",
 		string(workbook()[:500]):           "not a readable xlsx",
 		brokenWorkbook():                   "not a readable xlsx",

@@ -1,12 +1,9 @@
 package tabular
 
 import (
-	"archive/zip"
 	"bytes"
-	"encoding/xml"
 	"errors"
 	"fmt"
-	"io"
 	"strconv"
 	"strings"
 
@@ -20,7 +17,8 @@ func readWorkbook(data []byte) (tables []*Table, err error) {
 			tables, err = nil, damaged(fmt.Errorf("%v", cause))
 		}
 	}()
-	if err := checkArchive(data); err != nil {
+	known, err := surveyWorkbook(data)
+	if err != nil {
 		return nil, err
 	}
 	// With both limits equal, nothing is unpacked to disk.
@@ -44,7 +42,7 @@ func readWorkbook(data []byte) (tables []*Table, err error) {
 			continue
 		}
 		t := &Table{Sheet: name, date1904: properties.Date1904 != nil && *properties.Date1904}
-		if err := readSheet(book, t, &rows); err != nil {
+		if err := readSheet(book, known, t, &rows); err != nil {
 			return nil, err
 		}
 		if len(t.Rows) > 0 {
@@ -58,45 +56,7 @@ func damaged(cause error) error {
 	return fmt.Errorf("the file is not a readable xlsx workbook (%w); save it again, or as CSV", cause)
 }
 
-// checkArchive refuses a workbook that is too large unpacked, or that has a sheet which is not
-// well-formed: excelize would end that sheet at the fault, in silence.
-func checkArchive(data []byte) error {
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil {
-		return damaged(err)
-	}
-	var size uint64
-	for _, part := range archive.File {
-		if size += min(part.UncompressedSize64, MaxBytes+1); size > MaxBytes {
-			return fmt.Errorf("the workbook is larger than %d MB unpacked; split it, or save it as CSV", MaxBytes>>20)
-		}
-	}
-	for _, part := range archive.File {
-		if strings.Contains(part.Name, "worksheets") && strings.HasSuffix(part.Name, ".xml") {
-			if err := checkXML(part); err != nil {
-				return damaged(err)
-			}
-		}
-	}
-	return nil
-}
-
-func checkXML(part *zip.File) error {
-	content, err := part.Open()
-	if err != nil {
-		return err
-	}
-	defer content.Close()
-	for decoder := xml.NewDecoder(content); err == nil; {
-		_, err = decoder.Token()
-	}
-	if errors.Is(err, io.EOF) {
-		return nil
-	}
-	return err
-}
-
-func readSheet(book *excelize.File, t *Table, rows *builder) error {
+func readSheet(book *excelize.File, known survey, t *Table, rows *builder) error {
 	sheet, err := book.Rows(t.Sheet)
 	if err != nil {
 		return damaged(err)
@@ -111,7 +71,7 @@ func readSheet(book *excelize.File, t *Table, rows *builder) error {
 		cells = cells[:0]
 		for column, text := range texts {
 			cell := Cell{Text: trim(text)}
-			if cell.Numeric, err = isNumeric(book, t.Sheet, number, column, cell.Text); err != nil {
+			if cell.Numeric, err = isNumeric(book, known, t.Sheet, number, column, cell.Text); err != nil {
 				return damaged(err)
 			}
 			cells = append(cells, cell)
@@ -127,15 +87,15 @@ func readSheet(book *excelize.File, t *Table, rows *builder) error {
 }
 
 // isNumeric reports whether a cell can be read as a workbook's number. Asking for a cell's type loads
-// its whole sheet, so that is done only where it matters: for 1.234, which as a text may be 1234.
-func isNumeric(book *excelize.File, sheet string, row, column int, text string) (bool, error) {
+// its whole sheet, so that is done only for the likes of 1.234, if the workbook has them as a text.
+func isNumeric(book *excelize.File, known survey, sheet string, row, column int, text string) (bool, error) {
 	if text == "" || !isDigit(text[len(text)-1]) {
 		return false, nil
 	}
 	if _, err := strconv.ParseFloat(text, 64); err != nil || strings.ContainsAny(text, "xX_") {
 		return false, nil //nolint:nilerr // the cell is a text, which is no fault
 	}
-	if n, ok := splitNumber(text); !ok || !n.ambiguous() {
+	if !known.unclear[text] {
 		return true, nil
 	}
 	kind, err := book.GetCellType(sheet, ColumnName(column)+strconv.Itoa(row))
