@@ -30,3 +30,18 @@ CREATE TABLE spool_cursors (
     spool    text PRIMARY KEY,
     sequence bigint NOT NULL
 );
+
+-- Records that the database would not take. They are kept here, so that they neither block the spool
+-- nor vanish.
+CREATE TABLE spool_rejects (
+    spool       text NOT NULL,
+    sequence    bigint NOT NULL,
+    payload     bytea NOT NULL,
+    error       text NOT NULL,
+    rejected_at timestamptz NOT NULL DEFAULT now(),
+    PRIMARY KEY (spool, sequence)
+);
+
+-- The name of this database. Keys mean nothing in another one, so each database has its own spool.
+CREATE TABLE installation (id text NOT NULL);
+INSERT INTO installation VALUES (gen_random_uuid());

@@ -55,6 +55,15 @@ func (s Scale) Apply(raw float64) float64 {
 	return sum / s.divisor
 }
 
+// Sample returns a raw sample with its numbers scaled.
+func (s Scale) Sample(raw Sample) Sample {
+	raw.Value = s.Apply(raw.Value)
+	if raw.Status.Has(Discontinuity) {
+		raw.LastSave = s.Apply(raw.LastSave)
+	}
+	return raw
+}
+
 // Linear reports whether the scale is a straight line, and so can be inverted.
 func (s Scale) Linear() bool { return s.whole == nil || len(s.whole) == 2 }
 

@@ -1,0 +1,40 @@
+// Command lzh is the Leitzentrale Haustechnik: a control centre for a city's buildings.
+package main
+
+import (
+	"context"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/lzh-scada/lzh/internal/server"
+)
+
+type commandLine struct {
+	Demo  demoCommand  `cmd:"" help:"Run the centre with a simulated school."`
+	Serve serveCommand `cmd:"" help:"Run the centre."`
+	Check checkCommand `cmd:"" help:"Check a site document, offline."`
+
+	LogLevel slog.Level       `help:"The least level that is logged: debug, info, warn or error." default:"info"`
+	Version  kong.VersionFlag `help:"Print the version." env:"-"`
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+
+	var line commandLine
+	command := kong.Parse(&line,
+		kong.Name("lzh"),
+		kong.Description("A control centre for a city's buildings."),
+		kong.DefaultEnvars("LZH"),
+		kong.Vars{"version": server.Version()},
+		kong.BindTo(ctx, (*context.Context)(nil)),
+		kong.ShortUsageOnError(),
+	)
+	log := slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: line.LogLevel}))
+	command.FatalIfErrorf(command.Run(log))
+}

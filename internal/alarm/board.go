@@ -1,0 +1,159 @@
+package alarm
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/record"
+	"github.com/lzh-scada/lzh/internal/wake"
+)
+
+// changesKept is how far a watcher may fall behind before it is given everything afresh.
+const changesKept = 4096
+
+// Tally counts open alarms.
+type Tally struct {
+	Open           int `json:"open"`
+	Unacknowledged int `json:"unacknowledged"`
+	Alarms         int `json:"alarms"`   // open with the severity alarm
+	Warnings       int `json:"warnings"` // open with the severity warning
+}
+
+// Plus returns the sum of two tallies.
+func (t Tally) Plus(o Tally) Tally {
+	return Tally{t.Open + o.Open, t.Unacknowledged + o.Unacknowledged, t.Alarms + o.Alarms, t.Warnings + o.Warnings}
+}
+
+func (t *Tally) count(a Alarm, n int) {
+	t.Open += n
+	if !a.Acknowledged() {
+		t.Unacknowledged += n
+	}
+	if a.Severity == record.SeverityAlarm {
+		t.Alarms += n
+	} else {
+		t.Warnings += n
+	}
+}
+
+// Board mirrors the open alarms in memory. Live views read it, so they cost the database nothing and
+// outlast it.
+type Board struct {
+	store    *Store
+	watchers wake.Group
+
+	// refreshing spans reading rows and applying them, so that an older row never follows a newer.
+	refreshing sync.Mutex
+	behind     bool // a change may have been missed
+
+	mu      sync.Mutex
+	open    map[int64]Alarm
+	tallies map[point.SiteKey]Tally
+	changes []Alarm // the last of which has the number version
+	version uint64
+}
+
+// NewBoard returns an empty board, which its first Refresh fills.
+func NewBoard(store *Store) *Board { return &Board{store: store, behind: true} }
+
+// Doubt makes the next Refresh read everything, for when a change may have been committed unseen.
+func (b *Board) Doubt() {
+	b.refreshing.Lock()
+	defer b.refreshing.Unlock()
+	b.behind = true
+}
+
+// Refresh reads alarms that have changed. If it fails, the next Refresh makes up for it.
+func (b *Board) Refresh(ctx context.Context, ids ...int64) error {
+	b.refreshing.Lock()
+	defer b.refreshing.Unlock()
+	if b.behind {
+		ids = nil
+	} else if len(ids) == 0 {
+		return nil
+	}
+	alarms, err := b.store.current(ctx, ids)
+	if b.behind = err != nil; b.behind {
+		return err
+	}
+	b.take(alarms, ids == nil)
+	b.watchers.Wake()
+	return nil
+}
+
+func (b *Board) take(alarms []Alarm, all bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if all {
+		b.open, b.tallies, b.changes = map[int64]Alarm{}, map[point.SiteKey]Tally{}, nil
+		b.version++
+	} else {
+		b.changes = append(b.changes, alarms...)
+		b.changes = b.changes[max(0, len(b.changes)-changesKept):]
+		b.version += uint64(len(alarms))
+	}
+	for _, a := range alarms {
+		tally := b.tallies[a.Site]
+		if old, ok := b.open[a.ID]; ok {
+			tally.count(old, -1)
+			delete(b.open, a.ID)
+		}
+		if a.Open() {
+			tally.count(a, 1)
+			b.open[a.ID] = a
+		}
+		b.tallies[a.Site] = tally
+	}
+}
+
+// Changes are the alarms that have changed since a version, closed ones included.
+type Changes struct {
+	Alarms []Alarm
+	// Whole means that Alarms are all the open ones, newest first, and replace what the watcher has.
+	Whole   bool
+	Version uint64
+}
+
+// Changes returns what has changed since a version. Since 0 gives all open alarms.
+func (b *Board) Changes(since uint64) Changes {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if missed := b.version - since; since != 0 && missed <= uint64(len(b.changes)) {
+		return Changes{Alarms: slices.Clone(b.changes[len(b.changes)-int(missed):]), Version: b.version}
+	}
+	return Changes{Alarms: slices.SortedFunc(maps.Values(b.open), newestFirst), Whole: true, Version: b.version}
+}
+
+// List returns the open alarms that the filter selects, newest first.
+func (b *Board) List(f Filter) []Alarm {
+	sites := make(map[point.SiteKey]bool, len(f.Sites))
+	for _, key := range f.Sites {
+		sites[key] = true
+	}
+	var alarms []Alarm
+	b.mu.Lock()
+	for _, a := range b.open {
+		if sites[a.Site] && (f.Point == "" || f.Point == a.Point) && (f.Before == 0 || a.ID < f.Before) {
+			alarms = append(alarms, a)
+		}
+	}
+	b.mu.Unlock()
+	slices.SortFunc(alarms, newestFirst)
+	return alarms[:min(len(alarms), f.Limit)]
+}
+
+func newestFirst(a, b Alarm) int { return cmp.Compare(b.ID, a.ID) }
+
+// Tallies returns the count of each site that has had open alarms.
+func (b *Board) Tallies() map[point.SiteKey]Tally {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return maps.Clone(b.tallies)
+}
+
+// Watch signals changes; see wake.Group.Watch.
+func (b *Board) Watch(c chan<- struct{}) (stop func()) { return b.watchers.Watch(c) }

@@ -1,0 +1,167 @@
+// Package api serves the REST API. Its handlers parse, call the centre and render.
+package api
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"reflect"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humachi"
+	"github.com/go-chi/chi/v5"
+
+	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/centre"
+	"github.com/lzh-scada/lzh/internal/document"
+	"github.com/lzh-scada/lzh/internal/fault"
+	"github.com/lzh-scada/lzh/internal/gate"
+)
+
+// Prefix is the path under which the API is mounted.
+const Prefix = "/api/v1"
+
+// maxJSON is the size in bytes of the largest body that is neither a document nor an upload.
+const maxJSON = 64 << 10
+
+type server struct {
+	centre *centre.Centre
+	log    *slog.Logger
+	huma   huma.API
+}
+
+// New returns the API, to be mounted at Prefix.
+func New(c *centre.Centre, version string, log *slog.Logger) http.Handler {
+	s := &server{centre: c, log: log}
+	router := chi.NewRouter()
+	router.NotFound(func(w http.ResponseWriter, r *http.Request) {
+		s.refuse(w, r, fault.New(fault.NotFound, "there is no such route; %s/openapi.json lists them", Prefix))
+	})
+	router.MethodNotAllowed(func(w http.ResponseWriter, r *http.Request) {
+		newProblem(http.StatusMethodNotAllowed, "this route does not take "+r.Method).write(w)
+	})
+
+	config := huma.DefaultConfig("lzh", version)
+	config.Info.Description = "Times go out as RFC 3339 with the offset of the site's zone. One that comes in without an offset is in that zone."
+	config.Servers = []*huma.Server{{URL: Prefix}}
+	config.OpenAPIPath, config.DocsPath, config.SchemasPath, config.CreateHooks = "", "", "", nil
+	config.Components.Schemas = newRegistry()
+	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
+	config.Security = []map[string][]string{{"token": {}}}
+
+	private := router.With(gate.RequireLogin(c, s.refuse))
+	s.huma = humachi.New(private, config)
+	s.sites()
+	s.points()
+	s.commands()
+	s.readings()
+	s.history()
+	s.alarms()
+	s.accounts()
+	s.live(private)
+	router.Get("/openapi.json", s.describe())
+	return router
+}
+
+// route describes an operation.
+type route struct {
+	method, path string
+	role         auth.Role // the least that can get anything but a refusal
+	summary      string
+	description  string
+	status       int               // of success; 0: 200, or 204 with no body
+	body         *huma.RequestBody // of a handler that reads its body itself
+	response     *huma.Response    // of a handler that writes its answer itself
+}
+
+// handle registers an operation.
+func handle[In, Out any](s *server, r route, handler func(context.Context, *In) (*Out, error)) {
+	huma.Register(s.huma, s.operation(r), func(ctx context.Context, in *In) (*Out, error) {
+		out, err := handler(ctx, in)
+		if err != nil {
+			return nil, s.problemOf(ctx, err)
+		}
+		return out, nil
+	})
+	if r.body != nil {
+		// huma would parse a body that its operation describes, so describe it on a copy.
+		item := s.huma.OpenAPI().Paths[r.path]
+		described := &item.Post
+		if r.method == http.MethodPut {
+			described = &item.Put
+		}
+		*described = new(**described)
+		(*described).RequestBody = r.body
+	}
+}
+
+func (s *server) operation(r route) huma.Operation {
+	op := huma.Operation{
+		OperationID: strings.ToLower(strings.NewReplacer(" ", "-", "'", "").Replace(r.summary)),
+		Method:      r.method, Path: r.path, Summary: r.summary, DefaultStatus: r.status,
+		Description:  strings.TrimSpace(r.description + " Needs the role " + string(r.role) + "."),
+		MaxBodyBytes: maxJSON,
+		// The centre checks again; asking it first spares reading the body of a request that must fail.
+		Middlewares: huma.Middlewares{func(ctx huma.Context, next func(huma.Context)) {
+			request, w := humachi.Unwrap(ctx)
+			if err := centre.Authorize(ctx.Context(), r.role, ctx.Param("site")); err != nil {
+				s.refuse(w, request, err)
+				return
+			}
+			if r.body == nil {
+				request.Header.Set("Content-Type", "application/json") // curl -d calls it a form
+			}
+			next(ctx)
+		}},
+	}
+	if r.response != nil {
+		op.Responses = map[string]*huma.Response{"200": r.response}
+	}
+	return op
+}
+
+// answer is the output of an operation that answers with JSON.
+type answer[T any] struct{ Body T }
+
+func reply[T any](body T, err error) (*answer[T], error) { return &answer[T]{body}, err }
+
+// nothing is the input or output of an operation that has none.
+type nothing struct{}
+
+// SitePath names a site. Like all embedded inputs, it is exported so that huma can fill it.
+type SitePath struct {
+	Site string `path:"site"`
+}
+
+// PointPath names a point.
+type PointPath struct {
+	SitePath
+	Address string `path:"address"`
+}
+
+const pointPath = "/sites/{site}/points/{address}"
+
+// Paging asks for a page of a list.
+type Paging struct {
+	Cursor string `query:"cursor" doc:"The next of the page before"`
+	Limit  int    `query:"limit" minimum:"0" doc:"The most items on a page; each list has its own upper bound"`
+}
+
+func (p Paging) page() centre.Page { return centre.Page(p) }
+
+// Refuse answers a request outside the API with a problem.
+func Refuse(log *slog.Logger) gate.Refuser { return (&server{log: log}).refuse }
+
+func schemaOf[T any](s *server) *huma.Schema {
+	return s.huma.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[T](), true, "")
+}
+
+// documentBody describes a body that package document reads.
+func documentBody[T any](s *server) *huma.RequestBody {
+	schema := schemaOf[T](s)
+	return &huma.RequestBody{
+		Required: true, Description: "YAML or JSON, up to " + megabytes(document.MaxBytes),
+		Content: map[string]*huma.MediaType{"application/json": {Schema: schema}, "application/yaml": {Schema: schema}},
+	}
+}

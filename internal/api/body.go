@@ -1,0 +1,63 @@
+package api
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"mime"
+	"net/http"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humachi"
+
+	"github.com/lzh-scada/lzh/internal/fault"
+)
+
+// uploadPatience is how long a large body may take to arrive.
+const uploadPatience = 5 * time.Minute
+
+// OwnBody is the input of an operation that reads its body itself.
+type OwnBody struct{ ctx huma.Context }
+
+// Resolve implements huma.Resolver.
+func (b *OwnBody) Resolve(ctx huma.Context) []error {
+	b.ctx = ctx
+	return nil
+}
+
+// read returns the body. One that announces more than limit bytes is refused unread.
+func (b *OwnBody) read(limit int64) ([]byte, error) {
+	r, w := humachi.Unwrap(b.ctx)
+	tooLarge := fault.New(fault.TooLarge, "the body is larger than the limit of %s; send it in parts", megabytes(limit))
+	if r.ContentLength > limit {
+		return nil, tooLarge
+	}
+	deadline := http.NewResponseController(w)
+	_ = deadline.SetReadDeadline(time.Now().Add(uploadPatience)) // a recorder in a test has none
+	data, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
+	if _, over := errors.AsType[*http.MaxBytesError](err); over {
+		return nil, tooLarge
+	}
+	if err != nil {
+		return nil, fault.New(fault.Invalid, "the body did not arrive whole: %v", err)
+	}
+	_ = deadline.SetReadDeadline(time.Time{})
+	return data, nil
+}
+
+// isJSON tells JSON from a table: by the content type if it names either, and else by the content.
+func (b *OwnBody) isJSON(data []byte) bool {
+	switch mediaType, _, _ := mime.ParseMediaType(b.ctx.Header("Content-Type")); mediaType {
+	case "application/json":
+		return true
+	case "text/csv":
+		return false
+	default:
+		data = bytes.TrimLeft(data, "\uFEFF \t\r\n")
+		return len(data) > 0 && (data[0] == '[' || data[0] == '{')
+	}
+}
+
+func megabytes(n int64) string { return fmt.Sprintf("%d MB", n>>20) }

@@ -1,0 +1,71 @@
+package auth
+
+import (
+	"context"
+	"crypto/subtle"
+	"errors"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/lzh-scada/lzh/internal/fault"
+)
+
+// tokenPrefix lets people and secret scanners recognise a token.
+const tokenPrefix = "lzh_"
+
+// Token describes a bearer token, without its secret.
+type Token struct {
+	ID int64 `json:"id"`
+	Principal
+	CreatedBy string    `json:"created_by"`
+	CreatedAt time.Time `json:"created_at"`
+}
+
+// CreateToken makes a token and returns its secret, which cannot be had again.
+func (s *Store) CreateToken(ctx context.Context, p Principal, createdBy string) (Token, string, error) {
+	if err := p.Check(); err != nil {
+		return Token{}, "", err
+	}
+	secret := tokenPrefix + newSecret()
+	token, hash := Token{Principal: p, CreatedBy: createdBy}, digestOf(secret)
+	err := s.pool.QueryRow(ctx, `
+		INSERT INTO tokens (secret_hash, name, role, sites, created_by) VALUES ($1, $2, $3, $4, $5)
+		RETURNING id, created_at`, hash[:], p.Name, p.Role, p.Sites, createdBy).Scan(&token.ID, &token.CreatedAt)
+	if err != nil {
+		return Token{}, "", err
+	}
+	s.remember(credential{digest: hash}, grant{Principal: p})
+	return token, secret, nil
+}
+
+// Bearer returns the principal of a token.
+func (s *Store) Bearer(ctx context.Context, secret string) (Principal, error) {
+	hash := digestOf(secret)
+	if s.adminToken != nil && subtle.ConstantTimeCompare(hash[:], s.adminToken[:]) == 1 {
+		return Principal{Name: "admin-token", Role: Admin, Sites: []string{AllSites}}, nil
+	}
+	return s.resolve(ctx, credential{digest: hash}, func(ctx context.Context) (g grant, err error) {
+		err = s.pool.QueryRow(ctx, `SELECT name, role, sites FROM tokens WHERE secret_hash = $1`, hash[:]).Scan(&g.Name, &g.Role, &g.Sites)
+		return g, err
+	})
+}
+
+// Tokens returns all tokens, oldest first.
+func (s *Store) Tokens(ctx context.Context) ([]Token, error) {
+	rows, _ := s.pool.Query(ctx, `SELECT id, name, role, sites, created_by, created_at FROM tokens ORDER BY id`)
+	return pgx.CollectRows(rows, pgx.RowToStructByPos[Token])
+}
+
+// RevokeToken ends a token.
+func (s *Store) RevokeToken(ctx context.Context, id int64) error {
+	var hash []byte
+	err := s.pool.QueryRow(ctx, `DELETE FROM tokens WHERE id = $1 RETURNING secret_hash`, id).Scan(&hash)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return fault.New(fault.NotFound, "there is no token %d", id)
+	}
+	if err == nil {
+		s.forget(func(c credential, _ grant) bool { return c.digest == digest(hash) })
+	}
+	return err
+}

@@ -1,0 +1,59 @@
+package auth
+
+import (
+	"context"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/lzh-scada/lzh/internal/fault"
+)
+
+// UserName returns a name as it is stored. Phones capitalise what is typed first, so case is ignored.
+func UserName(typed string) string { return strings.ToLower(strings.TrimSpace(typed)) }
+
+// SaveUser creates or changes a user. An empty password leaves an existing user's as it is; a new
+// one ends the user's sessions.
+func (s *Store) SaveUser(ctx context.Context, p Principal, password string) error {
+	p.Name = UserName(p.Name)
+	if err := p.Check(); err != nil {
+		return err
+	}
+	if p.Role == Node {
+		return fault.New(fault.Invalid, "role: node is for tokens only")
+	}
+	defer s.forgetUser(p.Name)
+	if password == "" {
+		tag, err := s.pool.Exec(ctx, `UPDATE users SET role = $2, sites = $3 WHERE name = $1`, p.Name, p.Role, p.Sites)
+		if err == nil && tag.RowsAffected() == 0 {
+			return fault.New(fault.Invalid, "password: a new user needs one")
+		}
+		return err
+	}
+	hash, err := s.hasher.hash(ctx, password)
+	if err != nil {
+		return err
+	}
+	_, err = s.pool.Exec(ctx, `
+		WITH ended AS (DELETE FROM sessions WHERE user_name = $1)
+		INSERT INTO users (name, role, sites, password_hash) VALUES ($1, $2, $3, $4)
+		ON CONFLICT (name) DO UPDATE SET role = $2, sites = $3, password_hash = $4`, p.Name, p.Role, p.Sites, hash)
+	return err
+}
+
+// Users returns all users by name.
+func (s *Store) Users(ctx context.Context) ([]Principal, error) {
+	rows, _ := s.pool.Query(ctx, `SELECT name, role, sites FROM users ORDER BY name`)
+	return pgx.CollectRows(rows, pgx.RowToStructByPos[Principal])
+}
+
+// DeleteUser removes a user with all sessions. What the user did stays on record under the name.
+func (s *Store) DeleteUser(ctx context.Context, name string) error {
+	defer s.forgetUser(name)
+	_, err := s.pool.Exec(ctx, `DELETE FROM users WHERE name = $1`, name)
+	return err
+}
+
+func (s *Store) forgetUser(name string) {
+	s.forget(func(c credential, g grant) bool { return c.session && g.Name == name })
+}

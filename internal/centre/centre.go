@@ -1,0 +1,153 @@
+// Package centre is the control centre behind the pages and the API. It runs the sites, and its
+// methods are everything that a user can ask for. Each takes the user from its context (see auth.With)
+// and checks the user's rights, so no handler has to.
+package centre
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/lzh-scada/lzh/internal/alarm"
+	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/command"
+	"github.com/lzh-scada/lzh/internal/driver"
+	"github.com/lzh-scada/lzh/internal/history"
+	"github.com/lzh-scada/lzh/internal/receiver"
+	"github.com/lzh-scada/lzh/internal/runner"
+	"github.com/lzh-scada/lzh/internal/sitestore"
+	"github.com/lzh-scada/lzh/internal/spool"
+	"github.com/lzh-scada/lzh/internal/transport"
+)
+
+// settlePatience is how long a request waits for its records to become readable. They are safe in the
+// spool either way.
+const settlePatience = 3 * time.Second
+
+// Config is what a centre is made of.
+type Config struct {
+	Pool       *pgxpool.Pool // of a migrated database
+	SpoolDir   string
+	Drivers    driver.Catalog
+	AdminToken string // optional
+	Log        *slog.Logger
+}
+
+// Centre is a running control centre.
+type Centre struct {
+	log      *slog.Logger
+	pool     *pgxpool.Pool
+	spool    *spool.Spool
+	receiver *receiver.Receiver
+	env      runner.Env
+
+	access    *auth.Store
+	documents *sitestore.Store
+	history   *history.Store
+	alarms    *alarm.Store
+	board     *alarm.Board
+	commands  *command.Store
+
+	sites    registry
+	saving   sync.Mutex    // keeps documents in force in the order in which they are stored
+	uploads  chan struct{} // bounds the large bodies being parsed at once
+	health   health
+	imported atomic.Uint64 // values stored without passing the spool
+
+	stop       context.CancelFunc
+	background sync.WaitGroup
+}
+
+// Open starts a centre: it delivers what the spool still holds, and then runs every stored site.
+func Open(ctx context.Context, config Config) (*Centre, error) {
+	c := &Centre{
+		log: config.Log, pool: config.Pool, uploads: make(chan struct{}, 2),
+		documents: sitestore.New(config.Pool), history: history.New(config.Pool, config.Log),
+		alarms: alarm.NewStore(config.Pool), commands: command.NewStore(config.Pool),
+	}
+	c.board = alarm.NewBoard(c.alarms)
+	var err error
+	if c.access, err = auth.NewStore(config.Pool, config.AdminToken); err != nil {
+		return nil, err
+	}
+	if err := c.openSpool(ctx, config.SpoolDir); err != nil {
+		return nil, err
+	}
+	c.env = runner.Env{Drivers: config.Drivers, Lines: &transport.Lines{}, Spool: c.spool, Log: config.Log}
+
+	running, stop := context.WithCancel(context.WithoutCancel(ctx))
+	c.stop = stop
+	c.background.Go(func() { c.receiver.Run(running) })
+	c.background.Go(func() { c.history.Run(running) })
+	c.background.Go(func() { c.watchHealth(running) })
+	if err := c.startSites(ctx); err != nil {
+		_ = c.Close() // the failure to start is the one to report
+		return nil, err
+	}
+	return c, nil
+}
+
+func (c *Centre) openSpool(ctx context.Context, dir string) error {
+	name, err := receiver.SpoolName(ctx, c.pool)
+	if err != nil {
+		return err
+	}
+	others, _ := os.ReadDir(dir)
+	for _, other := range others {
+		if other.Name() != name {
+			c.log.Warn("a spool of another database is left as it is", "folder", filepath.Join(dir, other.Name()))
+		}
+	}
+	if c.spool, err = spool.Open(filepath.Join(dir, name), c.log); err != nil {
+		return fmt.Errorf("open the spool: %w", err)
+	}
+	c.receiver, err = receiver.Open(ctx, c.spool, receiver.Stores{
+		Pool: c.pool, History: c.history, Alarms: c.alarms, Board: c.board, Commands: c.commands, Sites: c.documents,
+	}, c.log)
+	if err != nil {
+		_ = c.spool.Close() // nothing of worth is in its memory yet
+	}
+	return err
+}
+
+// Close stops the sites and delivers what it can of the spool. The rest waits for the next start.
+func (c *Centre) Close() error {
+	c.saving.Lock()
+	defer c.saving.Unlock()
+	var stopping sync.WaitGroup
+	for _, s := range c.sites.all() {
+		stopping.Go(s.Stop)
+	}
+	stopping.Wait()
+	c.settle(context.Background())
+	c.stop()
+	c.background.Wait()
+	return c.spool.Close()
+}
+
+// settle waits a moment for the spool to be delivered, so that what a user did shows at once.
+func (c *Centre) settle(ctx context.Context) {
+	if c.health.databaseAway.Load() {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, settlePatience)
+	defer cancel()
+	_ = c.receiver.Settle(ctx) // the receiver reports why it is stuck
+}
+
+// takeUploadSlot waits for the turn to parse a large body.
+func (c *Centre) takeUploadSlot(ctx context.Context) (release func(), err error) {
+	select {
+	case c.uploads <- struct{}{}:
+		return func() { <-c.uploads }, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}

@@ -1,0 +1,142 @@
+package centre
+
+import (
+	"context"
+	"slices"
+
+	"github.com/lzh-scada/lzh/internal/alarm"
+	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/site"
+)
+
+// Update is what has changed for a watcher. Each point and alarm in it is complete.
+type Update struct {
+	// Snapshot means that the update has all points and open alarms, and replaces what came before.
+	Snapshot bool    `json:"snapshot"`
+	Points   []Point `json:"points"`
+	Alarms   []Alarm `json:"alarms"`
+	// Tally counts the open alarms of all the user's sites. It is there when it has changed.
+	Tally *alarm.Tally `json:"tally,omitempty"`
+	// Health is there when it has changed.
+	Health *Health `json:"health,omitempty"`
+}
+
+// Empty reports whether the update has nothing to tell.
+func (u Update) Empty() bool {
+	return !u.Snapshot && len(u.Points) == 0 && len(u.Alarms) == 0 && u.Tally == nil && u.Health == nil
+}
+
+// FeedFilter selects what a feed carries.
+type FeedFilter struct {
+	Site      string   // "": no points, and the alarms of all the user's sites
+	Addresses []string // of the site's points; nil: all
+}
+
+// Feed follows live values and alarms for one watcher. It queues nothing: it remembers how far the
+// watcher has come, so a slow one gets fewer and larger updates, and holds up nobody.
+type Feed struct {
+	centre    *Centre
+	site      *runningSite
+	addresses map[string]bool
+	changed   chan struct{}
+	stops     []func()
+
+	document       *site.Document
+	points, alarms uint64 // the versions seen
+	tally          alarm.Tally
+	health         Health
+}
+
+// Follow opens a feed, which the caller must close.
+func (c *Centre) Follow(ctx context.Context, filter FeedFilter) (*Feed, error) {
+	sites, err := c.visibleSites(ctx, filter.Site)
+	if err != nil {
+		return nil, err
+	}
+	f := &Feed{centre: c, changed: make(chan struct{}, 1)}
+	f.stops = []func(){c.board.Watch(f.changed), c.health.watchers.Watch(f.changed)}
+	if filter.Site != "" {
+		f.site = sites[0]
+		f.stops = append(f.stops, f.site.Watch(f.changed))
+	}
+	if filter.Addresses != nil {
+		f.addresses = map[string]bool{}
+		for _, address := range filter.Addresses {
+			f.addresses[address] = true
+		}
+	}
+	return f, nil
+}
+
+// Changed signals that Next may have something to tell.
+func (f *Feed) Changed() <-chan struct{} { return f.changed }
+
+// Close ends the feed.
+func (f *Feed) Close() {
+	for _, stop := range f.stops {
+		stop()
+	}
+}
+
+// Next returns what has changed since it was last called, and a snapshot the first time. It checks the
+// context's user each time, whose rights may have shrunk.
+func (f *Feed) Next(ctx context.Context) (Update, error) {
+	siteID := ""
+	if f.site != nil {
+		siteID = f.site.id
+	}
+	if err := Authorize(ctx, auth.Viewer, siteID); err != nil {
+		return Update{}, err
+	}
+	if f.site != nil && f.site.document.Load() != f.document {
+		f.document, f.alarms = f.site.document.Load(), 0 // points may be gone, which only a snapshot can tell
+	}
+	alarms := f.centre.board.Changes(f.alarms)
+	update := Update{Snapshot: alarms.Whole, Points: f.nextPoints(alarms.Whole), Alarms: f.visible(auth.From(ctx), alarms.Alarms)}
+	if alarms.Version != f.alarms {
+		f.alarms = alarms.Version
+		tally, err := f.centre.AlarmTally(ctx)
+		if err != nil {
+			return Update{}, err
+		}
+		if update.Snapshot || tally != f.tally {
+			f.tally, update.Tally = tally, &tally
+		}
+	}
+	if health := f.centre.Health(); update.Snapshot || health != f.health {
+		f.health, update.Health = health, &health
+	}
+	return update, nil
+}
+
+func (f *Feed) nextPoints(all bool) []Point {
+	points := []Point{}
+	if f.site == nil {
+		return points
+	}
+	if all {
+		f.points = 0
+	}
+	changes := f.site.Changes(f.points)
+	f.points = changes.Version
+	for _, p := range changes.Points {
+		if f.addresses == nil || f.addresses[p.Config.Address] {
+			points = append(points, pointOf(changes.Site, p))
+		}
+	}
+	return points
+}
+
+// visible returns the watcher's share of the alarms, each once in its last state.
+func (f *Feed) visible(who auth.Principal, changes []alarm.Alarm) []Alarm {
+	alarms, seen := []Alarm{}, map[int64]bool{}
+	for _, a := range slices.Backward(changes) {
+		s := f.centre.sites.withKey(a.Site)
+		if s != nil && who.Sees(s.id) && (f.site == nil || f.site == s) && !seen[a.ID] {
+			seen[a.ID] = true
+			alarms = append(alarms, alarmOf(s, a))
+		}
+	}
+	slices.Reverse(alarms)
+	return alarms
+}

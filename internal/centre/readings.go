@@ -1,0 +1,113 @@
+package centre
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/engine"
+	"github.com/lzh-scada/lzh/internal/fault"
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/readings"
+	"github.com/lzh-scada/lzh/internal/site"
+)
+
+// Upload is a body of readings.
+type Upload struct {
+	Data    []byte
+	JSON    bool // or else a table
+	Options readings.Options
+}
+
+// Receipt says what became of an upload.
+type Receipt struct {
+	Stored  int      `json:"stored" doc:"The number of readings"`
+	Skipped []string `json:"skipped" doc:"The headings of columns that match no point"`
+	Notes   []string `json:"notes,omitempty"`
+}
+
+// AddReadings stores readings, all or none, and returns once they can be read. A mistake in them is a
+// *readings.Error.
+func (c *Centre) AddReadings(ctx context.Context, siteID string, upload Upload) (Receipt, error) {
+	s, err := c.site(ctx, auth.Operator, siteID)
+	if err != nil {
+		return Receipt{}, err
+	}
+	release, err := c.takeUploadSlot(ctx)
+	if err != nil {
+		return Receipt{}, err
+	}
+	defer release()
+
+	all := s.Changes(0)
+	target := readings.Target{Zone: all.Site.Zone(), Points: make([]readings.Point, len(all.Points))}
+	configs := make(map[point.Key]*site.Point, len(all.Points))
+	for i, p := range all.Points {
+		target.Points[i] = readings.Point{Key: p.Key, Address: p.Config.Address, Text: p.Config.Text, Kind: p.Config.Kind, States: p.Config.StateTexts()}
+		configs[p.Key] = p.Config
+	}
+	var read readings.Result
+	if upload.JSON {
+		read, err = readings.FromJSON(upload.Data, target)
+	} else {
+		read, err = readings.FromTable(upload.Data, target, upload.Options)
+	}
+	if err != nil {
+		return Receipt{}, err
+	}
+	for _, series := range read.Series {
+		if err := scaleReadings(configs[series.Key], series.Samples); err != nil {
+			return Receipt{}, err
+		}
+	}
+	if err := c.store(ctx, s, read.Series, configs); err != nil {
+		return Receipt{}, err
+	}
+	return Receipt{Stored: read.Count, Skipped: append([]string{}, read.Skipped...), Notes: append(read.Notes, noteFuture(read.Series)...)}, nil
+}
+
+// store writes samples to history, and then lets the engine see them.
+func (c *Centre) store(ctx context.Context, s *runningSite, all []point.Series, configs map[point.Key]*site.Point) error {
+	if err := c.needDatabase(ctx); err != nil {
+		return err
+	}
+	if err := c.history.Import(ctx, s.Key(), all); err != nil {
+		return err
+	}
+	for _, series := range all {
+		c.imported.Add(uint64(len(series.Samples)))
+		s.Feed(configs[series.Key].Address, series.Samples)
+	}
+	c.settle(ctx)
+	return nil
+}
+
+// scaleReadings applies an internal point's scale, since readings are its source. Readings for a
+// device's point fill in its history, and are in its unit already.
+func scaleReadings(p *site.Point, samples []point.Sample) error {
+	if !p.Internal() || p.Scale == nil || p.Kind.HasStates() {
+		return nil
+	}
+	scale := point.NewScale(p.Scale)
+	for i, raw := range samples {
+		if samples[i] = scale.Sample(raw); math.IsInf(samples[i].Value, 0) || math.IsInf(samples[i].LastSave, 0) {
+			return fault.New(fault.Invalid, "%s: the reading %g is too large for the point's scale", p.Address, raw.Value)
+		}
+	}
+	return nil
+}
+
+func noteFuture(all []point.Series) []string {
+	horizon, future := point.At(time.Now().Add(engine.MaxSkew)), 0
+	for _, series := range all {
+		for i := len(series.Samples) - 1; i >= 0 && series.Samples[i].Time > horizon; i-- {
+			future++
+		}
+	}
+	if future == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("%d readings lie in the future; they are in history, but are no current value", future)}
+}

@@ -1,0 +1,165 @@
+package centre
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/lzh-scada/lzh/internal/alarm"
+	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/engine"
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/site"
+	"github.com/lzh-scada/lzh/internal/sitestore"
+)
+
+// Site is a site at a glance.
+type Site struct {
+	ID        string      `json:"id"`
+	Name      string      `json:"name"`
+	Timezone  string      `json:"timezone"`
+	Simulated bool        `json:"simulated"`
+	Points    int         `json:"points"`
+	Devices   int         `json:"devices"`
+	Alarms    alarm.Tally `json:"alarms"`
+}
+
+// Device is a device and whether it answers.
+type Device struct {
+	ID     string             `json:"id"`
+	Driver string             `json:"driver"`
+	State  engine.DeviceState `json:"state" enum:"connecting,present,away"`
+	Since  time.Time          `json:"since"`
+	Reason string             `json:"reason,omitempty"`
+}
+
+// Sites returns the user's sites, worst first.
+func (c *Centre) Sites(ctx context.Context) ([]Site, error) {
+	visible, err := c.visibleSites(ctx, "")
+	if err != nil {
+		return nil, err
+	}
+	tallies := c.board.Tallies()
+	sites := make([]Site, len(visible))
+	for i, s := range visible {
+		doc := s.document.Load()
+		sites[i] = Site{
+			ID: doc.ID, Name: doc.Title(), Timezone: doc.Zone().String(), Simulated: doc.Simulated,
+			Points: len(doc.Points), Devices: len(doc.Devices), Alarms: tallies[s.Key()],
+		}
+	}
+	slices.SortFunc(sites, func(a, b Site) int {
+		return cmp.Or(cmp.Compare(b.Alarms.Alarms, a.Alarms.Alarms), cmp.Compare(b.Alarms.Warnings, a.Alarms.Warnings), cmp.Compare(a.ID, b.ID))
+	})
+	return sites, nil
+}
+
+// Document returns a site's document, which must not be changed.
+func (c *Centre) Document(ctx context.Context, siteID string) (*site.Document, error) {
+	s, err := c.site(ctx, auth.Viewer, siteID)
+	if err != nil {
+		return nil, err
+	}
+	return s.document.Load(), nil
+}
+
+// Devices returns a site's devices.
+func (c *Centre) Devices(ctx context.Context, siteID string) ([]Device, error) {
+	s, err := c.site(ctx, auth.Viewer, siteID)
+	if err != nil {
+		return nil, err
+	}
+	devices := []Device{}
+	for _, d := range s.Devices() {
+		devices = append(devices, Device{ID: d.Config.ID, Driver: d.Config.Driver, State: d.State, Since: d.Since.Time().In(s.zone()), Reason: d.Reason})
+	}
+	return devices, nil
+}
+
+// SaveSite reads a site document and puts it in force. One that is wrong changes nothing; its error
+// is a *document.Error.
+func (c *Centre) SaveSite(ctx context.Context, siteID string, data []byte) (*site.Document, error) {
+	if err := Authorize(ctx, auth.Engineer, siteID); err != nil {
+		return nil, err
+	}
+	release, err := c.takeUploadSlot(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	doc, err := site.Read(data, siteID, c.env.Drivers)
+	if err != nil {
+		return nil, err
+	}
+	if err := c.needDatabase(ctx); err != nil {
+		return nil, err
+	}
+	// A client that hangs up must not leave a document stored but not in force.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
+	defer cancel()
+	if err := c.putInForce(ctx, doc); err != nil {
+		return nil, err
+	}
+	c.settle(ctx)
+	return doc, nil
+}
+
+func (c *Centre) putInForce(ctx context.Context, doc *site.Document) error {
+	c.saving.Lock()
+	defer c.saving.Unlock()
+	who := auth.From(ctx).Name
+	stored, err := c.documents.Save(ctx, doc, who)
+	if err != nil {
+		return err
+	}
+	c.log.Info("site saved", "site", doc.ID, "revision", stored.Revision, "by", who)
+	s := c.sites.withID(doc.ID)
+	if s == nil {
+		return c.startSite(ctx, stored)
+	}
+	s.Configure(engine.Config{Site: doc, Keys: stored.Keys})
+	s.document.Store(doc)
+	return nil
+}
+
+// startSites runs every stored site. The spool goes first: what it holds from before a crash is the
+// past that each site resumes from.
+func (c *Centre) startSites(ctx context.Context) error {
+	if err := c.receiver.Settle(ctx); err != nil {
+		return fmt.Errorf("deliver the spool: %w", err)
+	}
+	if err := c.board.Refresh(ctx); err != nil {
+		return err
+	}
+	ids, err := c.documents.IDs(ctx)
+	if err != nil {
+		return err
+	}
+	for _, id := range ids {
+		stored, err := c.documents.Load(ctx, id)
+		if err != nil {
+			return err
+		}
+		if err := c.startSite(ctx, stored); err != nil {
+			return fmt.Errorf("start site %s: %w", id, err)
+		}
+	}
+	return nil
+}
+
+func (c *Centre) startSite(ctx context.Context, stored sitestore.Site) (err error) {
+	past := engine.Past{AliveAt: stored.AliveAt}
+	if past.Latest, err = c.history.Latest(ctx, stored.Key, point.At(time.Now().Add(engine.MaxSkew))); err != nil {
+		return err
+	}
+	if past.Standing, err = c.alarms.Standing(ctx, stored.Key); err != nil {
+		return err
+	}
+	if past.Nominals, err = c.commands.Resume(ctx, stored.Key); err != nil {
+		return err
+	}
+	c.sites.start(stored.Key, engine.Config{Site: stored.Document, Keys: stored.Keys}, past, c.env)
+	return nil
+}

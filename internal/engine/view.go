@@ -1,0 +1,73 @@
+package engine
+
+import (
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/site"
+)
+
+// Point is a point as it is at one moment.
+type Point struct {
+	Config *site.Point
+	Key    point.Key
+	// Sample is the last one heard; its Time is 0 if there was none.
+	point.Sample
+	Nominal float64 // the value last commanded, or NaN
+	Reason  string  // why the quality is fault
+}
+
+// DeviceState says whether a device answers.
+type DeviceState string
+
+// The states of a device.
+const (
+	DeviceConnecting DeviceState = "connecting"
+	DevicePresent    DeviceState = "present"
+	DeviceAway       DeviceState = "away"
+)
+
+// Device is a device as it is at one moment.
+type Device struct {
+	Config *site.Device
+	State  DeviceState
+	Since  point.Millis
+	Reason string // why it is away
+}
+
+// Version grows with every change that Point, Points or Devices would show, but for the time of a
+// reading that only repeats the one before.
+func (e *Engine) Version() uint64 { return e.version }
+
+// Point returns the point with the given address.
+func (e *Engine) Point(address string) (Point, bool) {
+	p := e.byAddress[address]
+	if p == nil {
+		return Point{}, false
+	}
+	return p.view(), true
+}
+
+// Points returns the points that have changed since a version, in the order of the document. Since 0
+// gives all.
+func (e *Engine) Points(since uint64) []Point {
+	var points []Point
+	for i, version := range e.versions {
+		if version > since {
+			points = append(points, e.points[i].view())
+		}
+	}
+	return points
+}
+
+// Devices returns the devices in the order of the document.
+func (e *Engine) Devices() []Device {
+	devices := make([]Device, len(e.site.Devices))
+	for i := range e.site.Devices {
+		d := e.devices[e.site.Devices[i].ID]
+		devices[i] = Device{Config: d.config, State: d.state, Since: d.since, Reason: d.reason}
+	}
+	return devices
+}
+
+func (p *pointState) view() Point {
+	return Point{Config: p.config, Key: p.key, Sample: p.current, Nominal: p.nominal, Reason: p.reason}
+}

@@ -1,0 +1,130 @@
+package receiver
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/lzh-scada/lzh/internal/alarm"
+	"github.com/lzh-scada/lzh/internal/command"
+	"github.com/lzh-scada/lzh/internal/history"
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/record"
+	"github.com/lzh-scada/lzh/internal/spool"
+)
+
+var errUnreadable = errors.New("unreadable record")
+
+// deliver stores records. If one of them can never be stored, it is found by halving and set aside.
+func (r *Receiver) deliver(ctx context.Context, records []spool.Record) error {
+	err := r.store(ctx, records)
+	switch {
+	case !hopeless(err):
+		return err
+	case len(records) == 1:
+		return r.reject(ctx, records[0], err)
+	}
+	half := len(records) / 2
+	if err := r.deliver(ctx, records[:half]); err != nil {
+		return err
+	}
+	return r.deliver(ctx, records[half:])
+}
+
+// hopeless reports whether err lies in the records themselves, so that trying again cannot help.
+func hopeless(err error) bool {
+	const dataException, constraintViolation = "22", "23"
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return strings.HasPrefix(refusal.Code, dataException) || strings.HasPrefix(refusal.Code, constraintViolation)
+	}
+	return errors.Is(err, errUnreadable) || errors.Is(err, history.ErrCorrupt)
+}
+
+func (r *Receiver) store(ctx context.Context, records []spool.Record) error {
+	var values int
+	var alarms []int64
+	err := r.advance(ctx, records, func(tx pgx.Tx, unseen []spool.Record) error {
+		s, err := sortRecords(unseen)
+		if err != nil {
+			return err
+		}
+		if values, err = r.History.Journal(ctx, tx, s.values); err != nil {
+			return err
+		}
+		if alarms, err = r.Alarms.Apply(ctx, tx, s.alarms); err != nil {
+			return err
+		}
+		if err := r.Commands.Apply(ctx, tx, s.commands); err != nil {
+			return err
+		}
+		return r.Sites.NoteAlive(ctx, tx, s.alive)
+	})
+	if err != nil {
+		return err
+	}
+	r.values.Add(uint64(values))
+	return r.Board.Refresh(ctx, alarms...)
+}
+
+func (r *Receiver) reject(ctx context.Context, rejected spool.Record, cause error) error {
+	r.log.Error("a spooled record cannot be stored; it is kept in the table spool_rejects", "sequence", rejected.Seq, "error", cause)
+	return r.advance(ctx, []spool.Record{rejected}, func(tx pgx.Tx, _ []spool.Record) error {
+		_, err := tx.Exec(ctx, `INSERT INTO spool_rejects (spool, sequence, payload, error) VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING`,
+			r.spool.ID(), rejected.Seq, rejected.Payload, cause.Error())
+		return err
+	})
+}
+
+// advance moves the cursor past the records, and in the same transaction has write store those that
+// it was not past already.
+func (r *Receiver) advance(ctx context.Context, records []spool.Record, write func(tx pgx.Tx, unseen []spool.Record) error) error {
+	return pgx.BeginFunc(ctx, r.Pool, func(tx pgx.Tx) error {
+		var cursor uint64
+		err := tx.QueryRow(ctx, `SELECT sequence FROM spool_cursors WHERE spool = $1 FOR UPDATE`, r.spool.ID()).Scan(&cursor)
+		if err != nil {
+			return err
+		}
+		for len(records) > 0 && records[0].Seq <= cursor {
+			records = records[1:]
+		}
+		if len(records) == 0 {
+			return nil
+		}
+		if err := write(tx, records); err != nil {
+			return err
+		}
+		_, err = tx.Exec(ctx, `UPDATE spool_cursors SET sequence = $2 WHERE spool = $1`, r.spool.ID(), records[len(records)-1].Seq)
+		return err
+	})
+}
+
+// sorted are records by the store that they go to.
+type sorted struct {
+	values   []history.Entry
+	alarms   []alarm.Report
+	commands []command.Report
+	alive    map[point.SiteKey]point.Millis
+}
+
+func sortRecords(records []spool.Record) (sorted, error) {
+	s := sorted{alive: map[point.SiteKey]point.Millis{}}
+	for _, spooled := range records {
+		switch r, err := record.Decode(spooled.Payload); {
+		case err != nil:
+			return sorted{}, fmt.Errorf("%w: %w", errUnreadable, err)
+		case r.Values != nil:
+			s.values = append(s.values, history.Entry{Site: r.Site, Batch: r.Values})
+		case r.Alarm != nil:
+			s.alarms = append(s.alarms, alarm.Report{Site: r.Site, Alarm: *r.Alarm})
+		case r.Command != nil:
+			s.commands = append(s.commands, command.Report{Site: r.Site, Command: *r.Command})
+		case r.Alive != nil:
+			s.alive[r.Site] = r.Alive.Time
+		}
+	}
+	return s, nil
+}

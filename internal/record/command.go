@@ -1,0 +1,51 @@
+package record
+
+import "github.com/lzh-scada/lzh/internal/point"
+
+// Result is what came of a command.
+type Result string
+
+// The results of a command.
+const (
+	ResultPending     Result = "pending"     // on its way to the device
+	ResultDone        Result = "done"        // the device accepted it
+	ResultRefused     Result = "refused"     // lzh did not send it
+	ResultRejected    Result = "rejected"    // the device answered no
+	ResultUnconfirmed Result = "unconfirmed" // sent, but not answered: it may have been carried out
+)
+
+// Refusal is why lzh did not send a command.
+type Refusal string
+
+// The reasons for refusing a command.
+const (
+	RefusalRole   Refusal = "role"   // the sender's role is too small
+	RefusalKind   Refusal = "kind"   // the point takes no commands
+	RefusalValue  Refusal = "value"  // no state of the point, or a number that the device cannot hold
+	RefusalRange  Refusal = "range"  // outside the point's range
+	RefusalLocked Refusal = "locked" // tl
+	RefusalLocal  Refusal = "local"  // rl
+	RefusalAway   Refusal = "away"   // the device is not answering
+)
+
+// Command is the record of one command. A command that is sent is recorded twice under one ID: as
+// pending before, and with its result after.
+type Command struct {
+	ID       string       `json:"id"`
+	Time     point.Millis `json:"time"`
+	Point    string       `json:"point"`
+	Actor    string       `json:"actor"`
+	Value    *float64     `json:"value,omitempty"`
+	State    string       `json:"state,omitempty"`
+	OldValue *float64     `json:"old_value,omitempty"`
+	OldState string       `json:"old_state,omitempty"`
+	Result   Result       `json:"result"`
+	Refusal  Refusal      `json:"refusal,omitempty"`
+	Detail   string       `json:"detail,omitempty"` // the cause of any result but done, in English
+}
+
+// Refuse returns the command as refused.
+func (c Command) Refuse(refusal Refusal, detail string) Command {
+	c.Result, c.Refusal, c.Detail = ResultRefused, refusal, detail
+	return c
+}

@@ -1,0 +1,90 @@
+package runner
+
+import (
+	"context"
+	"fmt"
+	"reflect"
+
+	"github.com/lzh-scada/lzh/internal/driver"
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/site"
+)
+
+// device is a running driver. It is the driver's sink.
+type device struct {
+	site    *Site
+	binding site.Binding
+	writer  driver.Writer // nil if the driver takes no commands
+	turn    chan struct{} // held during a command, so that commands end in the order they began
+	cancel  context.CancelFunc
+	done    chan struct{}
+}
+
+// startDevices starts the driver of each device that has points and is not running. It needs mu.
+func (s *Site) startDevices(bindings []site.Binding) {
+	for _, binding := range bindings {
+		id := binding.Device.ID
+		if s.devices[id] != nil || len(binding.Points) == 0 {
+			continue
+		}
+		ctx, cancel := context.WithCancel(context.Background())
+		d := &device{site: s, binding: binding, turn: make(chan struct{}, 1), cancel: cancel, done: make(chan struct{})}
+		s.devices[id] = d
+		log := s.env.Log.With("device", id)
+		running, err := s.newDriver(binding)
+		d.writer, _ = running.(driver.Writer)
+		go func() {
+			defer close(d.done)
+			if err != nil {
+				log.Error("the device's driver cannot start", "error", err)
+				d.Lost(err)
+				return
+			}
+			running.Run(ctx, driver.Env{Lines: s.env.Lines, Log: log}, d)
+		}()
+	}
+}
+
+func (s *Site) newDriver(binding site.Binding) (driver.Driver, error) {
+	factory := s.env.Drivers[binding.Device.Driver]
+	if factory == nil {
+		return nil, fmt.Errorf("there is no driver %q", binding.Device.Driver)
+	}
+	return factory(binding.Config)
+}
+
+// stopDevices ends every driver that is not among those to keep as it runs, and waits for it.
+func (s *Site) stopDevices(keep []site.Binding) {
+	wanted := make(map[string]site.Binding, len(keep))
+	for _, binding := range keep {
+		wanted[binding.Device.ID] = binding
+	}
+	var stopping []*device
+	s.mu.Lock()
+	for id, d := range s.devices {
+		if next, ok := wanted[id]; !ok || next.Device.Driver != d.binding.Device.Driver || !reflect.DeepEqual(next.Config, d.binding.Config) {
+			d.cancel()
+			delete(s.devices, id)
+			stopping = append(stopping, d)
+		}
+	}
+	s.mu.Unlock()
+	for _, d := range stopping {
+		<-d.done
+	}
+}
+
+// Report implements driver.Sink.
+func (d *device) Report(readings []driver.Reading) {
+	d.site.update(func(now point.Millis) { d.site.engine.Report(now, d.binding.Device.ID, readings) })
+}
+
+// Lost implements driver.Sink.
+func (d *device) Lost(reason error) {
+	d.site.update(func(now point.Millis) {
+		// A driver that is being stopped may find its line closed; that is no outage.
+		if id := d.binding.Device.ID; d.site.devices[id] == d {
+			d.site.engine.Lost(now, id, reason.Error())
+		}
+	})
+}

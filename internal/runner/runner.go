@@ -1,0 +1,199 @@
+// Package runner runs a site's engine in real time: it starts the drivers, keeps the engine's timers,
+// writes its effects to the spool and carries out its commands.
+package runner
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/lzh-scada/lzh/internal/driver"
+	"github.com/lzh-scada/lzh/internal/engine"
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/record"
+	"github.com/lzh-scada/lzh/internal/site"
+	"github.com/lzh-scada/lzh/internal/transport"
+	"github.com/lzh-scada/lzh/internal/wake"
+)
+
+// aliveInterval is how often a site with devices notes that it runs. After a crash, the gap in its
+// history opens at most this much too early.
+const aliveInterval = 15 * time.Second
+
+// Spool takes a site's records. Append must not wait for the disk, and reports its own failures.
+type Spool interface {
+	Append(payload []byte) (sequence uint64, err error)
+	Sync(ctx context.Context) error
+}
+
+// Env is what all sites of a process share.
+type Env struct {
+	Drivers driver.Catalog
+	Lines   *transport.Lines
+	Spool   Spool
+	Log     *slog.Logger
+}
+
+// Site is a running site. Its methods may be called from any goroutine.
+type Site struct {
+	key      point.SiteKey
+	env      Env
+	watchers wake.Group
+
+	// changing is held while drivers are stopped and started. It is taken before mu.
+	changing sync.Mutex
+
+	mu      sync.Mutex
+	engine  *engine.Engine
+	devices map[string]*device
+	timer   *time.Timer
+	wakeAt  point.Millis
+	aliveAt point.Millis
+	buffer  []byte
+	stopped bool
+}
+
+// Start runs a site until Stop is called.
+func Start(key point.SiteKey, config engine.Config, past engine.Past, env Env) *Site {
+	env.Log = env.Log.With("site", config.Site.ID)
+	s := &Site{key: key, env: env, devices: map[string]*device{}}
+	s.update(func(now point.Millis) {
+		s.engine = engine.New(now, config, past)
+		s.startDevices(config.Site.Bindings())
+	})
+	return s
+}
+
+// Configure puts a new document in force. Drivers whose part of it is unchanged run on undisturbed.
+func (s *Site) Configure(config engine.Config) {
+	s.changing.Lock()
+	defer s.changing.Unlock()
+	bindings := config.Site.Bindings()
+	s.stopDevices(bindings)
+	s.update(func(now point.Millis) {
+		s.engine.Configure(now, config)
+		s.startDevices(bindings)
+	})
+}
+
+// Stop ends the site's drivers and opens a gap in the history of their points.
+func (s *Site) Stop() {
+	s.changing.Lock()
+	defer s.changing.Unlock()
+	s.stopDevices(nil)
+	s.update(func(now point.Millis) {
+		s.engine.Stop(now)
+		s.stopped = true
+	})
+}
+
+// Feed takes readings of an internal point that are already in history; see engine.Engine.Feed.
+func (s *Site) Feed(address string, samples []point.Sample) {
+	// A large upload goes in slices, so that polls and pages get their turns.
+	const slice = 4096
+	for len(samples) > 0 {
+		n := min(slice, len(samples))
+		s.update(func(now point.Millis) { s.engine.Feed(now, address, samples[:n]) })
+		samples = samples[n:]
+	}
+}
+
+// update runs a step of the engine, then writes down its effects and sets the timer.
+func (s *Site) update(step func(now point.Millis)) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.stopped {
+		return
+	}
+	var version uint64
+	if s.engine != nil {
+		version = s.engine.Version()
+	}
+	now := point.At(time.Now())
+	step(now)
+
+	effects := s.engine.TakeEffects()
+	// Alarms go first: if a crash cuts between the two, a restart finds the value again, and the
+	// alarm that it would have raised stands already.
+	for _, alarm := range effects.Alarms {
+		s.write(record.AppendAlarm(s.buffer, s.key, alarm))
+	}
+	if len(effects.Samples) > 0 {
+		s.write(record.AppendValues(s.buffer, s.key, effects.Samples))
+	}
+	if len(s.devices) > 0 && (now >= s.aliveAt.Add(aliveInterval) || now < s.aliveAt) {
+		s.aliveAt = now
+		s.write(record.AppendAlive(s.buffer, s.key, now))
+	}
+	s.setTimer(now)
+	if s.engine.Version() != version {
+		s.watchers.Wake()
+	}
+}
+
+func (s *Site) write(payload []byte) {
+	_, _ = s.env.Spool.Append(payload) // the spool logs and counts what it loses; the site must run on
+	s.buffer = payload[:0]
+}
+
+func (s *Site) setTimer(now point.Millis) {
+	wakeAt, waiting := s.engine.NextWake()
+	if s.timer != nil && waiting && wakeAt == s.wakeAt && !s.stopped {
+		return
+	}
+	if s.timer != nil {
+		s.timer.Stop()
+		s.timer = nil
+	}
+	if waiting && !s.stopped {
+		s.wakeAt = wakeAt
+		s.timer = time.AfterFunc(time.Duration(wakeAt-now)*time.Millisecond, func() {
+			s.update(func(now point.Millis) {
+				s.wakeAt = 0
+				s.engine.Advance(now)
+			})
+		})
+	}
+}
+
+// Key returns the number under which the site's data is stored.
+func (s *Site) Key() point.SiteKey { return s.key }
+
+// Watch signals changes of the site's points and devices; see wake.Group.Watch.
+func (s *Site) Watch(c chan<- struct{}) (stop func()) { return s.watchers.Watch(c) }
+
+// Document returns the document in force.
+func (s *Site) Document() *site.Document {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.engine.Site()
+}
+
+// Point returns the point with the given address.
+func (s *Site) Point(address string) (engine.Point, bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.engine.Point(address)
+}
+
+// Changes are the points of a site that have changed, with the document that they belong to.
+type Changes struct {
+	Site    *site.Document
+	Points  []engine.Point
+	Version uint64 // to pass as since for the next changes
+}
+
+// Changes returns the points that have changed since a version. Since 0 gives all.
+func (s *Site) Changes(since uint64) Changes {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return Changes{Site: s.engine.Site(), Points: s.engine.Points(since), Version: s.engine.Version()}
+}
+
+// Devices returns the site's devices in the order of the document.
+func (s *Site) Devices() []engine.Device {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.engine.Devices()
+}

@@ -1,0 +1,53 @@
+// Package server puts a centre on the network: it starts what the centre needs, and serves the pages,
+// the API and the health checks.
+package server
+
+import (
+	"io"
+	"log/slog"
+	"net/http"
+
+	"github.com/go-chi/chi/v5"
+	"github.com/klauspost/compress/gzhttp"
+
+	"github.com/lzh-scada/lzh/internal/api"
+	"github.com/lzh-scada/lzh/internal/centre"
+	"github.com/lzh-scada/lzh/internal/gate"
+	"github.com/lzh-scada/lzh/web"
+)
+
+// Handler returns all routes of a centre.
+func Handler(c *centre.Centre, log *slog.Logger) chi.Router {
+	router := chi.NewRouter()
+	router.Use(gate.Headers, compress)
+	router.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") })
+	router.Get("/readyz", ready(c))
+	router.With(gate.RequireLogin(c, api.Refuse(log))).Get("/metrics", metrics(c, api.Refuse(log)))
+	router.Mount(api.Prefix, api.New(c, Version(), log))
+	router.Mount("/", web.New(c, log))
+	return router
+}
+
+func compress(next http.Handler) http.Handler {
+	compressed := gzhttp.GzipHandler(next)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("Upgrade") != "" {
+			next.ServeHTTP(w, r)
+		} else {
+			compressed.ServeHTTP(w, r)
+		}
+	})
+}
+
+func ready(c *centre.Centre) http.HandlerFunc {
+	return func(w http.ResponseWriter, _ *http.Request) {
+		switch health := c.Health(); {
+		case health.DatabaseAway:
+			http.Error(w, "the database cannot be reached", http.StatusServiceUnavailable)
+		case health.SpoolFailing:
+			http.Error(w, "the spool cannot write to disk", http.StatusServiceUnavailable)
+		default:
+			_, _ = io.WriteString(w, "ready\n")
+		}
+	}
+}

@@ -1,0 +1,46 @@
+package server
+
+import (
+	"net/http"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/centre"
+	"github.com/lzh-scada/lzh/internal/gate"
+)
+
+func metrics(c *centre.Centre, refuse gate.Refuser) http.HandlerFunc {
+	registry := prometheus.NewRegistry()
+	counter := func(name, help string, value func(centre.Figures) uint64) {
+		registry.MustRegister(prometheus.NewCounterFunc(prometheus.CounterOpts{Name: name, Help: help},
+			func() float64 { return float64(value(c.Figures())) }))
+	}
+	gauge := func(name, help string, value func(centre.Figures) int64) {
+		registry.MustRegister(prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help},
+			func() float64 { return float64(value(c.Figures())) }))
+	}
+	counter("lzh_values_stored_total", "Values committed to history.", func(f centre.Figures) uint64 { return f.ValuesStored })
+	counter("lzh_spool_lost_records_total", "Records that the spool could not keep.", func(f centre.Figures) uint64 { return f.Spool.Lost })
+	gauge("lzh_spool_backlog_bytes", "Spooled records that the database does not have yet.", func(f centre.Figures) int64 { return f.Spool.BacklogBytes })
+	gauge("lzh_sites", "Running sites.", func(f centre.Figures) int64 { return int64(f.Sites) })
+	gauge("lzh_alarms_open", "Alarms that are active or not yet acknowledged.", func(f centre.Figures) int64 { return int64(f.OpenAlarms) })
+	gauge("lzh_database_up", "1 while the database answers.", func(f centre.Figures) int64 {
+		if f.DatabaseAway {
+			return 0
+		}
+		return 1
+	})
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+
+	serve := promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true})
+	return func(w http.ResponseWriter, r *http.Request) {
+		if err := centre.Authorize(r.Context(), auth.Viewer, ""); err != nil {
+			refuse(w, r, err)
+			return
+		}
+		serve.ServeHTTP(w, r)
+	}
+}

@@ -1,0 +1,168 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/centre"
+	"github.com/lzh-scada/lzh/internal/drivers"
+	"github.com/lzh-scada/lzh/internal/postgres"
+)
+
+const (
+	// shutdownPatience is how long requests may go on once the server is told to stop.
+	shutdownPatience = 5 * time.Second
+	connectEvery     = time.Second
+)
+
+// Config says where a server keeps its data and where it listens.
+type Config struct {
+	DataDir     string
+	Listen      string
+	DatabaseURL string // "": run PostgreSQL inside DataDir
+	AdminToken  string // optional
+	Log         *slog.Logger
+	// Prepare, if set, is called with the migrated database before the centre starts.
+	Prepare func(context.Context, *pgxpool.Pool) error
+}
+
+// Server is a running centre with its listener.
+type Server struct {
+	Centre   *centre.Centre
+	log      *slog.Logger
+	listener net.Listener
+	closers  []func() error // in the order of opening
+}
+
+// Version returns the version that the binary was built from.
+func Version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
+
+// Open takes the address, and starts the database and the centre. It waits for a database that is not
+// there yet. The caller must Close the server.
+func Open(ctx context.Context, config Config) (*Server, error) {
+	s := &Server{log: config.Log}
+	if err := s.open(ctx, config); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+func (s *Server) open(ctx context.Context, config Config) (err error) {
+	if config.AdminToken != "" {
+		if err := auth.CheckAdminToken(config.AdminToken); err != nil {
+			return err
+		}
+	}
+	if s.listener, err = net.Listen("tcp", config.Listen); err != nil {
+		return fmt.Errorf("%w; choose another address with --listen", err)
+	}
+	s.closers = append(s.closers, func() error { _ = s.listener.Close(); return nil }) // Serve may have closed it
+
+	url := config.DatabaseURL
+	if url == "" {
+		embedded, err := postgres.StartEmbedded(ctx, filepath.Join(config.DataDir, "postgres"), s.log)
+		if err != nil {
+			return err
+		}
+		s.closers, url = append(s.closers, embedded.Stop), embedded.URL()
+	}
+	pool, err := s.connect(ctx, url)
+	if err != nil {
+		return err
+	}
+	s.closers = append(s.closers, func() error { pool.Close(); return nil })
+	if err := postgres.Migrate(ctx, pool); err != nil {
+		return err
+	}
+	if config.Prepare != nil {
+		if err := config.Prepare(ctx, pool); err != nil {
+			return err
+		}
+	}
+
+	s.Centre, err = centre.Open(ctx, centre.Config{
+		Pool: pool, SpoolDir: filepath.Join(config.DataDir, "spool"), Drivers: drivers.All(), AdminToken: config.AdminToken, Log: s.log,
+	})
+	if err == nil {
+		s.closers = append(s.closers, s.Centre.Close)
+	}
+	return err
+}
+
+func (s *Server) connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
+	for attempt := 0; ; attempt++ {
+		pool, err := postgres.Connect(ctx, url)
+		if err == nil || !postgres.Unavailable(err) {
+			return pool, err
+		}
+		if attempt%60 == 0 {
+			s.log.Warn("waiting for the database", "error", err)
+		}
+		select {
+		case <-time.After(connectEvery):
+		case <-ctx.Done():
+			return nil, err
+		}
+	}
+}
+
+// URL returns the address at which a browser on this machine finds the server.
+func (s *Server) URL() string {
+	address := *s.listener.Addr().(*net.TCPAddr)
+	if address.IP.IsUnspecified() {
+		address.IP = net.IPv4(127, 0, 0, 1)
+	}
+	return "http://" + address.String()
+}
+
+// Serve answers requests until ctx ends, and then lets those under way finish.
+func (s *Server) Serve(ctx context.Context) error {
+	requests, endRequests := context.WithCancel(context.WithoutCancel(ctx))
+	defer endRequests() // which also ends the websockets
+	httpServer := &http.Server{
+		Handler:           Handler(s.Centre, s.log),
+		BaseContext:       func(net.Listener) context.Context { return requests },
+		ReadHeaderTimeout: 10 * time.Second,
+		IdleTimeout:       2 * time.Minute,
+		MaxHeaderBytes:    64 << 10,
+		ErrorLog:          slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- httpServer.Serve(s.listener) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	patience, cancel := context.WithTimeout(requests, shutdownPatience)
+	defer cancel()
+	if httpServer.Shutdown(patience) != nil {
+		return httpServer.Close()
+	}
+	return nil
+}
+
+// Close stops the centre and the database.
+func (s *Server) Close() error {
+	var errs []error
+	for _, closeOne := range slices.Backward(s.closers) {
+		errs = append(errs, closeOne())
+	}
+	return errors.Join(errs...)
+}

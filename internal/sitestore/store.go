@@ -1,0 +1,145 @@
+// Package sitestore keeps site documents in the database, with a revision for each change, and gives
+// sites and points the keys under which their data is stored.
+package sitestore
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/site"
+)
+
+// Store keeps site documents.
+type Store struct{ pool *pgxpool.Pool }
+
+// New returns the store.
+func New(pool *pgxpool.Pool) *Store { return &Store{pool: pool} }
+
+// Site is a stored site at its current revision.
+type Site struct {
+	Key      point.SiteKey
+	Revision int
+	Document *site.Document
+	Keys     []point.Key // in the order of Document.Points
+	AliveAt  point.Millis
+}
+
+// Save stores a checked document as the site's next revision, unless it equals the current one.
+func (s *Store) Save(ctx context.Context, doc *site.Document, savedBy string) (Site, error) {
+	data, err := json.Marshal(doc)
+	if err != nil {
+		return Site{}, err
+	}
+	saved := Site{Document: doc}
+	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+		// The update changes nothing; it locks the row, so that two saves take turns.
+		err := tx.QueryRow(ctx, `
+			INSERT INTO sites (id, revision) VALUES ($1, 0) ON CONFLICT (id) DO UPDATE SET revision = sites.revision
+			RETURNING key, revision`, doc.ID).Scan(&saved.Key, &saved.Revision)
+		if err != nil {
+			return err
+		}
+		var current []byte
+		err = tx.QueryRow(ctx, `SELECT document::text FROM site_revisions WHERE site = $1 AND revision = $2`, saved.Key, saved.Revision).Scan(&current)
+		if err != nil && !errors.Is(err, pgx.ErrNoRows) {
+			return err
+		}
+		if !bytes.Equal(current, data) {
+			saved.Revision++
+			_, err = tx.Exec(ctx, `
+				WITH moved AS (UPDATE sites SET revision = $2 WHERE key = $1)
+				INSERT INTO site_revisions (site, revision, document, saved_by) VALUES ($1, $2, $3, $4)`,
+				saved.Key, saved.Revision, data, savedBy)
+			if err != nil {
+				return err
+			}
+		}
+		saved.Keys, err = assignKeys(ctx, tx, saved.Key, doc)
+		return err
+	})
+	return saved, err
+}
+
+// assignKeys returns the key of each point, giving new addresses the next free ones.
+func assignKeys(ctx context.Context, tx pgx.Tx, siteKey point.SiteKey, doc *site.Document) ([]point.Key, error) {
+	var addresses []string // by key, since keys count up from 0 and none is ever removed
+	err := tx.QueryRow(ctx, `SELECT array_agg(address ORDER BY key) FROM points WHERE site = $1`, siteKey).Scan(&addresses)
+	if err != nil {
+		return nil, err
+	}
+	known := make(map[string]point.Key, len(addresses))
+	for key, address := range addresses {
+		known[address] = point.Key(key)
+	}
+	keys := make([]point.Key, len(doc.Points))
+	var added []string
+	for i := range doc.Points {
+		key, ok := known[doc.Points[i].Address]
+		if !ok {
+			key, added = point.Key(len(addresses)+len(added)), append(added, doc.Points[i].Address)
+		}
+		keys[i] = key
+	}
+	if added != nil {
+		_, err = tx.Exec(ctx, `
+			INSERT INTO points (site, key, address)
+			SELECT $1, $2 + n - 1, address FROM unnest($3::text[]) WITH ORDINALITY AS added (address, n)`, siteKey, len(addresses), added)
+	}
+	return keys, err
+}
+
+// IDs returns the ids of all sites.
+func (s *Store) IDs(ctx context.Context) ([]string, error) {
+	rows, _ := s.pool.Query(ctx, `SELECT id FROM sites ORDER BY id`)
+	return pgx.CollectRows(rows, pgx.RowTo[string])
+}
+
+// Load returns a site at its current revision.
+func (s *Store) Load(ctx context.Context, id string) (Site, error) {
+	var loaded Site
+	err := pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+		var data []byte
+		var aliveAt *time.Time
+		err := tx.QueryRow(ctx, `
+			SELECT key, s.revision, document::text, alive_at
+			FROM sites s JOIN site_revisions r ON r.site = key AND r.revision = s.revision WHERE id = $1`, id,
+		).Scan(&loaded.Key, &loaded.Revision, &data, &aliveAt)
+		if err != nil {
+			return err
+		}
+		if aliveAt != nil {
+			loaded.AliveAt = point.At(*aliveAt)
+		}
+		if loaded.Document, err = site.Restore(data); err != nil {
+			return err
+		}
+		loaded.Keys, err = assignKeys(ctx, tx, loaded.Key, loaded.Document)
+		return err
+	})
+	if err != nil {
+		return Site{}, fmt.Errorf("load site %s: %w", id, err)
+	}
+	return loaded, nil
+}
+
+// NoteAlive records in the caller's transaction when sites were last running.
+func (s *Store) NoteAlive(ctx context.Context, tx pgx.Tx, alive map[point.SiteKey]point.Millis) error {
+	if len(alive) == 0 {
+		return nil
+	}
+	keys, times := make([]point.SiteKey, 0, len(alive)), make([]time.Time, 0, len(alive))
+	for key, at := range alive {
+		keys, times = append(keys, key), append(times, at.Time())
+	}
+	_, err := tx.Exec(ctx, `
+		UPDATE sites SET alive_at = a.at FROM unnest($1::integer[], $2::timestamptz[]) AS a (key, at) WHERE sites.key = a.key`, keys, times)
+	return err
+}
