@@ -1,0 +1,164 @@
+package engine_test
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/lzh-scada/lzh/internal/driver"
+	"github.com/lzh-scada/lzh/internal/engine"
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/record"
+	"github.com/lzh-scada/lzh/internal/site"
+)
+
+// start is when every test begins: a Monday, on the full hour.
+var start = point.At(time.Date(2026, 1, 5, 10, 0, 0, 0, time.UTC))
+
+// rig runs an engine in virtual time and keeps what it writes down. Its site has one device, "plc".
+type rig struct {
+	*engine.Engine
+	t       *testing.T
+	now     point.Millis
+	keys    []string // addresses by key
+	history map[string][]point.Sample
+	alarms  []record.Alarm
+}
+
+func newRig(t *testing.T, points string) *rig {
+	t.Helper()
+	r := &rig{t: t, now: start, history: map[string][]point.Sample{}}
+	r.Engine = engine.New(r.now, r.config(points), engine.Past{})
+	r.collect()
+	return r
+}
+
+func (r *rig) config(points string) engine.Config {
+	r.t.Helper()
+	text := "id: test\ndevices: [{id: plc, driver: test, connect: x, poll: 1h, timeout: 1s}]\npoints: [" + points + "]"
+	doc, err := site.Read([]byte(text), "", driver.Catalog{"test": func(driver.Config) (driver.Driver, error) { return nil, nil }})
+	if err != nil {
+		r.t.Fatal(err)
+	}
+	config := engine.Config{Site: doc}
+	for _, p := range doc.Points {
+		if !slices.Contains(r.keys, p.Address) {
+			r.keys = append(r.keys, p.Address)
+		}
+		config.Keys = append(config.Keys, point.Key(slices.Index(r.keys, p.Address)))
+	}
+	return config
+}
+
+func (r *rig) collect() {
+	effects := r.TakeEffects()
+	for _, s := range effects.Samples {
+		r.history[r.keys[s.Key]] = append(r.history[r.keys[s.Key]], s.Sample)
+	}
+	r.alarms = append(r.alarms, effects.Alarms...)
+}
+
+// at moves the clock to a time after the start, waking the engine whenever it asks.
+func (r *rig) at(offset time.Duration) *rig {
+	end := start.Add(offset)
+	for wake, ok := r.NextWake(); ok && wake <= end; wake, ok = r.NextWake() {
+		r.now = max(r.now, wake)
+		r.Advance(r.now)
+		r.collect()
+	}
+	r.now = end
+	return r
+}
+
+func (r *rig) poll(address string, raw float64) { r.report(address, point.Sample{Value: raw}) }
+
+func (r *rig) report(address string, s point.Sample) {
+	index := slices.IndexFunc(r.Site().Bindings()[0].Config.Points, func(p driver.Point) bool { return p.Address == address })
+	r.Report(r.now, "plc", []driver.Reading{{Index: index, Sample: s}})
+	r.collect()
+}
+
+func (r *rig) lose() {
+	r.Lost(r.now, "plc", "timeout")
+	r.collect()
+}
+
+func (r *rig) feed(address string, offset time.Duration, value float64) {
+	r.Feed(r.now, address, []point.Sample{{Time: start.Add(offset), Value: value}})
+	r.collect()
+}
+
+func (r *rig) configure(points string) {
+	r.t.Helper()
+	r.Configure(r.now, r.config(points))
+	r.collect()
+}
+
+// crash starts a new engine from what the old one wrote down.
+func (r *rig) crash(points string, aliveAt time.Duration) {
+	r.t.Helper()
+	config := r.config(points)
+	past := engine.Past{Latest: map[point.Key]point.Sample{}, AliveAt: start.Add(aliveAt)}
+	for key, address := range r.keys {
+		if samples := r.history[address]; samples != nil {
+			past.Latest[point.Key(key)] = samples[len(samples)-1]
+		}
+	}
+	for _, a := range r.alarms {
+		past.Standing = slices.DeleteFunc(past.Standing, func(b record.Alarm) bool { return b.Cause == a.Cause })
+		if a.Severity != "" {
+			past.Standing = append(past.Standing, a)
+		}
+	}
+	r.Engine = engine.New(r.now, config, past)
+	r.collect()
+}
+
+func (r *rig) point(address string) engine.Point {
+	p, _ := r.Point(address)
+	return p
+}
+
+func since(t point.Millis) time.Duration { return time.Duration(t-start) * time.Millisecond }
+
+// wantHistory compares a point's samples, each written as "time value status".
+func (r *rig) wantHistory(address string, want ...string) {
+	r.t.Helper()
+	var got []string
+	for _, s := range r.history[address] {
+		got = append(got, strings.TrimSpace(fmt.Sprint(since(s.Time), " ", s.Value, " ", s.Status)))
+	}
+	if !slices.Equal(got, want) {
+		r.t.Errorf("history of %s:\n got %q\nwant %q", address, got, want)
+	}
+}
+
+// wantAlarms compares all transitions so far, each written as "time subject condition severity".
+func (r *rig) wantAlarms(want ...string) {
+	r.t.Helper()
+	var got []string
+	for _, a := range r.alarms {
+		severity := string(a.Severity)
+		if severity == "" {
+			severity = "cleared"
+		}
+		got = append(got, fmt.Sprint(since(a.Time), " ", a.Point+a.Device, " ", a.Condition, " ", severity))
+	}
+	if !slices.Equal(got, want) {
+		r.t.Errorf("alarms:\n got %q\nwant %q", got, want)
+	}
+}
+
+// int16Register is a driver's writer for 16-bit registers.
+type int16Register struct{ driver.Writer }
+
+func (int16Register) Fit(_ int, raw float64) (float64, error) {
+	if math.Abs(raw) > math.MaxInt16 {
+		return 0, errors.New("outside int16")
+	}
+	return math.Round(raw), nil
+}
