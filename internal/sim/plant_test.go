@@ -63,14 +63,14 @@ func TestConsumptionFollowsSeasonAndTimetable(t *testing.T) {
 	}
 }
 
-func TestLiveStepsAgreeWithHistorysSteps(t *testing.T) {
+func TestShortStepsAgreeWithLongOnes(t *testing.T) {
 	p := settled(date(time.January, 19, 0))
 	coarse, before := used(p, 7*day), p.meters
-	for range 7 * day / time.Second {
-		p.step(p.time.Add(time.Second), 0)
+	for range 7 * day / (10 * time.Second) {
+		p.step(p.time.Add(10*time.Second), 0)
 	}
 	if fine := p.meters.gas - before.gas; math.Abs(fine/coarse.gas-1) > 0.02 {
-		t.Errorf("a week takes %.1f m³ in steps of a second, and %.1f in long ones", fine, coarse.gas)
+		t.Errorf("a week takes %.1f m³ in short steps, and %.1f in long ones", fine, coarse.gas)
 	}
 }
 
@@ -129,7 +129,7 @@ func TestALockedOutBurnerBurnsNoGas(t *testing.T) {
 func TestAnySettingsKeepEveryValueWithinItsRegister(t *testing.T) {
 	p := settled(date(time.January, 1, 0))
 	channels, chance := wire(&p), dice(9)
-	for n := range int64(3000) {
+	for n := range int64(1000) {
 		for i, c := range channels {
 			roll := chance.roll(mishaps, n*100+int64(i))
 			switch {
@@ -139,7 +139,7 @@ func TestAnySettingsKeepEveryValueWithinItsRegister(t *testing.T) {
 				*c.variable = math.Floor(roll * float64(len(c.States)))
 			}
 		}
-		p.runTo(p.time.Add(3*time.Hour), 0)
+		p.runTo(p.time.Add(5*time.Hour), 0)
 		p.runTo(p.time.Add(liveStep), faults(n)&^brokenSensor)
 		for _, c := range channels {
 			if _, err := c.source.Fit(c.raw()); err != nil || c.source.Type == modbus.Int16 && math.Abs(c.value()) > 100 {

@@ -34,7 +34,7 @@ func send(ctx context.Context, l *Line, text string) error {
 		if _, err := turn.Open(ctx, time.Minute); err != nil {
 			return err
 		}
-		return turn.Send([]byte(text), time.Now().Add(time.Minute))
+		return turn.Send([]byte(text))
 	})
 }
 

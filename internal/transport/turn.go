@@ -13,6 +13,8 @@ import (
 const (
 	// cancelCheck is how often a waiting Receive looks at its context.
 	cancelCheck = 50 * time.Millisecond
+	// sendLimit is how long TCP may take to accept a frame. It blocks only if the peer reads nothing.
+	sendLimit = 2 * time.Second
 	// maxUnanswered is how many sends in a row may meet silence before a TCP connection is taken for
 	// dead. A peer that lost power never closes it.
 	maxUnanswered = 2
@@ -74,12 +76,12 @@ func (t Turn) Reset() {
 }
 
 // Send writes a frame to the open port. A failure resets the line.
-func (t Turn) Send(frame []byte, deadline time.Time) error {
+func (t Turn) Send(frame []byte) error {
 	l := t.line
 	if l.port == nil {
 		return net.ErrClosed
 	}
-	err := l.port.SetDeadline(deadline)
+	err := l.port.SetDeadline(time.Now().Add(sendLimit))
 	if err == nil {
 		_, err = l.port.Write(frame)
 	}

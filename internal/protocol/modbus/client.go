@@ -99,11 +99,11 @@ func (l *link) prepare(ctx context.Context, turn transport.Turn, c Client, quiet
 		}
 		limit := time.Now().Add(c.Timeout + turn.Address().WireTime(maxFrame))
 		for err == nil {
-			if time.Now().After(limit) {
-				return unsent{errors.New("the line never falls silent; is there a second master on it?")}
-			}
 			if err = digest(); err == nil {
 				err = l.receive(ctx, turn, time.Now().Add(quiet))
+			}
+			if err == nil && time.Now().After(limit) {
+				return unsent{errors.New("the line never falls silent; is there a second master on it?")}
 			}
 		}
 		if errors.Is(err, os.ErrDeadlineExceeded) {

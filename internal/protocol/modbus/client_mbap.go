@@ -31,7 +31,7 @@ func (l *mbapLink) exchange(ctx context.Context, turn transport.Turn, c Client, 
 	l.transaction++
 	sent := frame{transaction: l.transaction, unit: c.Unit, pdu: r.appendRequest(l.pdu[:0])}
 	deadline := time.Now().Add(c.Timeout)
-	if err := turn.Send(sent.appendMBAP(l.out[:0]), deadline); err != nil {
+	if err := turn.Send(sent.appendMBAP(l.out[:0])); err != nil {
 		return err
 	}
 	reply, err := l.await(ctx, turn, deadline)

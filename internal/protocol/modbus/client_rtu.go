@@ -113,7 +113,7 @@ func (l *rtuLink) send(turn transport.Turn, c Client, r request) (want shape, de
 	deadline = time.Now().Add(c.Timeout + turn.Address().WireTime(len(out)+rtuOverhead+want.pduSize))
 	l.owed.add(want, deadline)
 	l.stray = 0
-	return want, deadline, turn.Send(out, deadline)
+	return want, deadline, turn.Send(out)
 }
 
 // await returns the PDU of the next frame that fits a shape.
