@@ -39,11 +39,24 @@ func (s *Store) Compact(ctx context.Context) error {
 	if err := s.compact(ctx, 0, 0); err != nil {
 		return fmt.Errorf("compact the history: %w", err)
 	}
-	if _, err := s.pool.Exec(ctx, `VACUUM (SKIP_LOCKED) history_journal`); err != nil {
-		return fmt.Errorf("free the journal's space: %w", err)
+	for _, statement := range []string{`VACUUM (SKIP_LOCKED) history_journal`, shrinkIndex} {
+		if _, err := s.pool.Exec(ctx, statement); err != nil {
+			return fmt.Errorf("free the journal's space: %w", err)
+		}
 	}
 	return nil
 }
+
+// shrinkIndex gives back the pages of an empty journal's index, which VACUUM keeps. It gives way to
+// anyone who is using the journal.
+const shrinkIndex = `
+	DO $$ BEGIN
+		IF pg_relation_size('history_journal') = 0 THEN
+			LOCK history_journal NOWAIT;
+			REINDEX TABLE history_journal;
+		END IF;
+	EXCEPTION WHEN lock_not_available OR insufficient_privilege THEN NULL;
+	END $$`
 
 // Run compacts in the background until ctx ends. It logs when that starts to fail and when it works again.
 func (s *Store) Run(ctx context.Context) {

@@ -160,3 +160,17 @@ func TestPlainUserStartsAgainAfterKill(t *testing.T) {
 
 	wantAnswer(t, connect(t, start(t, dir, quiet).URL()), `SELECT state FROM kept`, "EIN")
 }
+
+func BenchmarkFirstStart(b *testing.B) {
+	for b.Loop() {
+		server, err := postgres.StartEmbedded(b.Context(), b.TempDir(), quiet)
+		if err != nil {
+			b.Fatal(err)
+		}
+		b.StopTimer()
+		if err := server.Stop(); err != nil {
+			b.Fatal(err)
+		}
+		b.StartTimer()
+	}
+}

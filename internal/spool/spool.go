@@ -128,7 +128,7 @@ func (s *Spool) load(dir string) (err error) {
 	}
 	if s.writer.file == nil {
 		// On a full disk the spool opens all the same, and the writer tries again.
-		s.noteWrite(s.startSegment(s.next))
+		_ = s.noteWrite(s.startSegment(s.next))
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package chunk
 
 import (
+	"cmp"
 	"math/bits"
 	"slices"
 )
@@ -119,7 +120,8 @@ func (r *bitReader) series(column []int64) {
 	}
 }
 
-// usualStep returns the median of some steps, or 0 if they go both up and down.
+// usualStep returns the median of some steps or, if they go both up and down, the one nearest to zero.
+// Being one of the steps, it keeps whatever unit their differences share.
 func usualStep(steps []int64) int64 {
 	if len(steps) == 0 {
 		return 0
@@ -130,7 +132,7 @@ func usualStep(steps []int64) int64 {
 	}
 	slices.Sort(some[:])
 	if some[2] < 0 && some[len(some)-3] > 0 {
-		return 0
+		return slices.MinFunc(steps, func(a, b int64) int { return cmp.Compare(zigzag(a), zigzag(b)) })
 	}
 	return some[len(some)/2]
 }

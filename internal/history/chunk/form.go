@@ -21,6 +21,8 @@ const (
 
 var powersOfTen = [...]float64{1, 10, 100, 1e3, 1e4, 1e5, 1e6}
 
+func (f form) viaFloat32() bool { return f < formFloat32 && f%2 == 1 }
+
 // split returns a value's integer and correction.
 func (f form) split(value float64) (whole, correction int64) {
 	switch {
@@ -46,7 +48,7 @@ func (f form) standsFor(whole int64) uint64 {
 		return uint64(whole)
 	case f == formFloat32:
 		return math.Float64bits(float64(math.Float32frombits(uint32(whole))))
-	case f%2 == 1:
+	case f.viaFloat32():
 		return math.Float64bits(float64(float32(float64(whole) / powersOfTen[f/2])))
 	default:
 		return math.Float64bits(float64(whole) / powersOfTen[f/2])
@@ -54,7 +56,7 @@ func (f form) standsFor(whole int64) uint64 {
 }
 
 // chooseForm tries the forms on some of the places where the value changes, since a value that
-// stands still costs little in any form. It stops at the first that needs no correction there.
+// stands still costs little in any form.
 func chooseForm(values []float64) form {
 	const trials = 24
 	changes := append(make([]int, 0, trials+1), 0)
@@ -77,7 +79,7 @@ func chooseForm(values []float64) form {
 		if cost < bestCost {
 			best, bestCost = f, cost
 		}
-		if exact {
+		if exact && !f.viaFloat32() { // with enough places, any float32 is such a decimal
 			break
 		}
 	}
