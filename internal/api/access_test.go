@@ -1,0 +1,187 @@
+package api_test
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"net/netip"
+	"strings"
+	"testing"
+
+	"github.com/coder/websocket"
+	"github.com/jackc/pgx/v5"
+
+	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/centre"
+	"github.com/lzh-scada/lzh/internal/gate"
+	"github.com/lzh-scada/lzh/internal/server/servertest"
+)
+
+// rule is who may use an operation, and a request to it that is sound for site "a".
+type rule struct {
+	role        auth.Role
+	query, body string
+	// elsewhere is the status for an administrator of site "b" only. 200 is for lists, which must then
+	// leave site "a" out.
+	elsewhere int
+}
+
+const point = "/sites/{site}/points/{address}"
+
+var rules = map[string]rule{
+	"GET /sites":                    {role: auth.Viewer, elsewhere: 200},
+	"GET /sites/{site}":             {role: auth.Viewer, elsewhere: 403},
+	"PUT /sites/{site}":             {role: auth.Engineer, body: school, elsewhere: 403},
+	"GET /sites/{site}/devices":     {role: auth.Viewer, elsewhere: 403},
+	"GET /sites/{site}/points":      {role: auth.Viewer, elsewhere: 403},
+	"POST /sites/{site}/readings":   {role: auth.Operator, body: `[{"point": "EZ", "time": "2026-01-01", "value": 1}]`, elsewhere: 403},
+	"GET " + point:                  {role: auth.Viewer, elsewhere: 403},
+	"GET " + point + "/commands":    {role: auth.Viewer, elsewhere: 403},
+	"POST " + point + "/commands":   {role: auth.Operator, body: `{"value": 20}`, elsewhere: 403},
+	"GET " + point + "/history":     {role: auth.Viewer, elsewhere: 403},
+	"GET " + point + "/consumption": {role: auth.Viewer, query: "from=2026-01-01&to=2026-01-02", elsewhere: 403},
+	"POST /history/compact":         {role: auth.Admin, elsewhere: 403},
+	"GET /alarms":                   {role: auth.Viewer, elsewhere: 200},
+	"GET /alarms/{id}":              {role: auth.Viewer, elsewhere: 403},
+	"POST /alarms/{id}/acknowledge": {role: auth.Operator, body: `{}`, elsewhere: 403},
+	"GET /live":                     {role: auth.Viewer, query: "site=a", elsewhere: 403},
+	"POST /tokens":                  {role: auth.Admin, body: `{"name": "x", "role": "viewer", "sites": ["a"]}`, elsewhere: 403},
+	"GET /tokens":                   {role: auth.Admin, elsewhere: 200},
+	"DELETE /tokens/{id}":           {role: auth.Admin, elsewhere: 404},
+	"GET /users":                    {role: auth.Admin, elsewhere: 200},
+	"PUT /users/{name}":             {role: auth.Admin, body: `{"role": "viewer", "sites": ["b"]}`, elsewhere: 403},
+	"DELETE /users/{name}":          {role: auth.Admin, elsewhere: 403},
+}
+
+// The operations come from the OpenAPI document, so a new one fails here until it has a rule.
+func TestEveryRouteNeedsItsRoleAndSite(t *testing.T) {
+	s := startSchool(t)
+	s.PutSite("b", "name: Bad")
+	s.Feed("a", "TV", "2026-01-01", 99) // alarm 1
+	s.As(auth.Viewer, "a")              // token 1
+	nobody, stranger, elsewhere := servertest.Client{TB: t, Base: s.Base}, servertest.Client{TB: t, Base: s.Base, Token: "lzh_guess"}, s.As(auth.Admin, "b")
+	clients := map[auth.Role]servertest.Client{}
+	for _, role := range []auth.Role{auth.Node, auth.Viewer, auth.Operator, auth.Engineer, auth.Admin} {
+		clients[role] = s.As(role, "a")
+	}
+
+	type operation struct{}
+	operations := 0
+	for template, methods := range servertest.Get[struct {
+		Paths map[string]map[string]operation
+	}](nobody, "/openapi.json").Paths {
+		for method := range methods {
+			operations++
+			method = strings.ToUpper(method)
+			r, ok := rules[method+" "+template]
+			if !ok {
+				t.Fatalf("%s %s has no rule", method, template)
+			}
+			s.AddUser("anna", auth.Viewer, "a")
+			address := "SW"
+			if strings.HasSuffix(template, "consumption") {
+				address = "EZ"
+			}
+			path := strings.NewReplacer("{site}", "a", "{address}", address, "{id}", "1", "{name}", "anna").Replace(template) + "?" + r.query
+
+			for _, c := range []servertest.Client{nobody, stranger} {
+				if got := c.Do(method, path, r.body).Want(401).Header.Get("Content-Type"); got != "application/problem+json" {
+					t.Errorf("%s %s refuses with %s", method, path, got)
+				}
+			}
+			if body := elsewhere.Do(method, path, r.body).Want(r.elsewhere).Body; strings.Contains(body, `"a"`) || strings.Contains(body, "Schule") {
+				t.Errorf("%s %s tells of another site: %s", method, path, body)
+			}
+			for role, c := range clients {
+				if !role.Includes(r.role) {
+					c.Do(method, path, r.body).Want(403)
+				}
+			}
+			// The least role must get through, or the refusals above would prove nothing.
+			if status := s.As(r.role, auth.AllSites).Do(method, path, r.body).Status; status >= 300 && status != http.StatusUpgradeRequired {
+				t.Errorf("%s %s gives a %s the status %d", method, path, r.role, status)
+			}
+		}
+	}
+	if operations != len(rules) {
+		t.Errorf("%d operations, %d rules", operations, len(rules))
+	}
+
+	nobody.DoRoot("GET", "/metrics", "").Want(401)
+	clients[auth.Node].DoRoot("GET", "/metrics", "").Want(403)
+	clients[auth.Viewer].DoRoot("GET", "/metrics", "").Want(200, "\nlzh_values_stored_total ")
+	nobody.DoRoot("GET", "/healthz", "").Want(200)
+	nobody.DoRoot("GET", "/readyz", "").Want(200)
+	elsewhere.Do("GET", "/alarms?site=a", "").Want(403)
+	elsewhere.Do("GET", "/sites/missing", "").Want(403)
+}
+
+func TestASessionNeedsItsCSRFTokenAndOurOrigin(t *testing.T) {
+	s := startSchool(t)
+	s.AddUser("anna", auth.Operator, "a")
+	secret, err := s.Centre.Login(t.Context(), netip.Addr{}, "Anna", servertest.Password)
+	if err != nil {
+		t.Fatal(err)
+	}
+	browser, cookie, csrf := servertest.Client{TB: t, Base: s.Base}, gate.SessionCookie+"="+secret, auth.CSRFToken(secret)
+	path, body := "/sites/a/points/SW/commands", `{"value": 20}`
+
+	policy := browser.Do("GET", path, "", "Cookie", cookie).Want(200).Header.Get("Content-Security-Policy")
+	if !strings.HasPrefix(policy, "default-src 'none'") || strings.Contains(policy, "unsafe") {
+		t.Errorf("the policy is %q", policy)
+	}
+	browser.Do("POST", path, body, "Cookie", cookie).Want(403, "CSRF")
+	browser.Do("POST", path, body, "Cookie", cookie, gate.CSRFHeader, auth.CSRFToken("")).Want(403)
+	browser.Do("POST", path, body, "Cookie", cookie, gate.CSRFHeader, csrf, "Origin", "http://other.test").Want(403)
+	browser.Do("POST", path, body, "Cookie", cookie, gate.CSRFHeader, csrf, "Origin", s.Base).Want(200, `"by":"anna"`)
+	browser.Do("GET", path, "", "Authorization", "Bearer "+secret).Want(401)
+	browser.Do("GET", "/live?site=a", "", "Cookie", cookie, "Origin", "http://other.test", "Connection", "Upgrade", "Upgrade", "websocket",
+		"Sec-WebSocket-Version", "13", "Sec-WebSocket-Key", "MDEyMzQ1Njc4OWFiY2RlZg==").Want(403)
+
+	s.Do("PUT", "/users/anna", `{"role": "viewer", "sites": ["a"]}`).Want(204)
+	browser.Do("POST", path, body, "Cookie", cookie, gate.CSRFHeader, csrf).Want(403, "role")
+	s.Do("PUT", "/users/anna", `{"role": "viewer", "sites": ["a"], "password": "another long password"}`).Want(204)
+	browser.Do("GET", path, "", "Cookie", cookie).Want(401)
+}
+
+func TestTokensAreStoredHashedAndCannotOutgrowTheirMaker(t *testing.T) {
+	s := startSchool(t)
+	admin := s.As(auth.Admin, "a")
+	admin.Do("POST", "/tokens", `{"name": "x", "role": "viewer"}`).Want(201, `"sites":["a"]`)
+	admin.Do("POST", "/tokens", `{"name": "x", "role": "viewer", "sites": ["*"]}`).Want(403)
+	admin.Do("POST", "/tokens", `{"name": "x", "role": "viewer", "sites": []}`).Want(422, "empty")
+	s.AddUser("anna", auth.Viewer, "a")
+
+	db, err := pgx.Connect(t.Context(), s.Config.DatabaseURL)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = db.Close(context.Background()) }()
+	var stored string
+	if err := db.QueryRow(t.Context(), `SELECT (SELECT json_agg(t)::text FROM tokens t) || (SELECT json_agg(u)::text FROM users u)`).Scan(&stored); err != nil {
+		t.Fatal(err)
+	}
+	for _, secret := range []string{admin.Token, fmt.Sprintf("%x", admin.Token), servertest.Password} {
+		if strings.Contains(stored, secret) || !strings.Contains(stored, "$argon2id$") {
+			t.Errorf("the database holds %s", stored)
+		}
+	}
+}
+
+func TestTheWebsocketKeepsToItsSitesAndEndsWithItsToken(t *testing.T) {
+	s := startSchool(t)
+	s.PutSite("b", school)
+	live := s.As(auth.Viewer, "b").Live("")
+	live.Until("the snapshot", func(u centre.Update) bool { return u.Snapshot })
+	s.Feed("a", "TV", "2026-01-01", 99)
+	s.Feed("b", "TV", "2026-01-01", 99)
+	if u := live.Until("an alarm", func(u centre.Update) bool { return len(u.Alarms) > 0 }); len(u.Alarms) != 1 || u.Alarms[0].Site != "b" || u.Tally.Open != 1 {
+		t.Errorf("the viewer of b got %+v", u)
+	}
+
+	s.Do("DELETE", "/tokens/1", "").Want(204)
+	s.Feed("b", "TV", "2026-01-02", 20)
+	if _, message, err := live.Socket.Read(t.Context()); websocket.CloseStatus(err) != 4401 {
+		t.Errorf("after revoking: %s, %v", message, err)
+	}
+}
