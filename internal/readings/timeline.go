@@ -3,7 +3,6 @@ package readings
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/period"
@@ -186,35 +185,3 @@ func (u *upload) repeated(t point.Millis) bool {
 }
 
 func (u *upload) format(t point.Millis) string { return period.Format(t.Time(), u.zone) }
-
-// tracks holds rows that each name their point, and so have a timeline per point.
-type tracks []struct {
-	line    timeline
-	samples []point.Sample // one for each moment that is filled
-}
-
-// add appends a row to a point's track. Its sample counts only if the moment is filled.
-func (t tracks) add(p int, m moment, s point.Sample) {
-	t[p].line = append(t[p].line, m)
-	if m.filled {
-		t[p].samples = append(t[p].samples, s)
-	}
-}
-
-// enter settles the tracks' times and takes their readings.
-func (u *upload) enter(t tracks, skipped skippedHour) {
-	for p, track := range t {
-		u.settle(track.line, skipped)
-		samples := track.samples
-		u.entries[p] = slices.Grow(u.entries[p], len(samples))
-		for _, m := range track.line {
-			if !m.filled {
-				continue
-			}
-			if samples[0].Time = m.time; m.occurs != period.Never {
-				u.entries[p] = append(u.entries[p], entry{Sample: samples[0], at: m.at})
-			}
-			samples = samples[1:]
-		}
-	}
-}

@@ -31,6 +31,9 @@ func (s *sheet) readWide() {
 	// The rows share one timeline. Until it is settled, an entry's time is an index into it.
 	line := make(timeline, 0, len(s.body))
 	found := make([][]entry, len(columns))
+	for i, c := range columns {
+		found[i] = make([]entry, 0, filledCells(s.body, c.column))
+	}
 	for _, row := range s.body {
 		filled := slices.ContainsFunc(columns, func(c wideColumn) bool { return !blank(&s.points[c.point], row.Cell(c.column)) })
 		m, timed := s.momentOf(row, filled)
@@ -47,13 +50,22 @@ func (s *sheet) readWide() {
 	s.settle(line, forgiveGrid)
 
 	for i, c := range columns {
-		entries := slices.Grow(s.entries[c.point], len(found[i]))
+		entries := found[i][:0]
 		for _, e := range found[i] {
 			if m := line[e.Time]; m.occurs != period.Never {
 				e.Time = m.time
 				entries = append(entries, e)
 			}
 		}
-		s.entries[c.point] = entries
+		s.entries[c.point] = append(entries, s.entries[c.point]...)
 	}
+}
+
+func filledCells(rows []tabular.Row, column int) (count int) {
+	for _, row := range rows {
+		if row.Cell(column).Text != "" {
+			count++
+		}
+	}
+	return count
 }
