@@ -3,7 +3,6 @@ package centre
 import (
 	"cmp"
 	"context"
-	"slices"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/fault"
@@ -46,16 +45,16 @@ func (c *Centre) Consumption(ctx context.Context, siteID, address string, span S
 		return Consumption{}, err
 	}
 	settings := meter.Settings{Rollover: p.Config.Rollover, Reversible: p.Config.Reversible}
+	if device := s.document.Load().Device(p.Config.Device); device != nil {
+		settings.Poll = device.PollInterval()
+	}
 	counted, err := meter.Consume(ctx, c.history, point.ID{Site: s.Key(), Point: p.Key}, settings, edges)
 	if err != nil {
 		return Consumption{}, err
 	}
-	result := Consumption{Unit: p.Config.Unit.Symbol, Intervals: make([]Interval, len(counted.Intervals))}
+	result := Consumption{Unit: p.Config.Unit.Symbol, Total: record.Number(counted.Total), Intervals: make([]Interval, len(counted.Intervals))}
 	for i, in := range counted.Intervals {
 		result.Intervals[i] = Interval{From: in.From.Time().In(zone), To: in.To.Time().In(zone), Value: record.Number(in.Value), Quality: in.Quality}
-	}
-	if slices.ContainsFunc(result.Intervals, func(in Interval) bool { return in.Value != nil }) {
-		result.Total = record.Number(counted.Total)
 	}
 	return result, nil
 }

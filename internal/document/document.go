@@ -44,10 +44,11 @@ func parse(data []byte) (*yaml.Node, *Problem) {
 	if len(data) > MaxBytes {
 		return nil, &Problem{Message: fmt.Sprintf("the document is larger than %d MB", MaxBytes>>20), Fix: "split it"}
 	}
-	text, err := charset.Decode(data)
+	decoded, err := charset.Decode(data)
 	if err != nil {
 		return nil, &Problem{Message: err.Error(), Fix: "save it as UTF-8 text"}
 	}
+	text := []byte(decoded)
 	// A parsed value costs a hundred times its two bytes of text, so count before parsing.
 	if countAny(text, ",\n[{") > MaxValues {
 		return nil, tooManyValues()

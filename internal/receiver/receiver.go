@@ -70,7 +70,7 @@ func Open(ctx context.Context, from *spool.Spool, to Stores, log *slog.Logger) (
 	}
 	r := &Receiver{Stores: to, spool: from, log: log}
 	r.delivered.Store(cursor)
-	return r, nil
+	return r, from.Release(cursor)
 }
 
 // Run delivers until ctx ends. While the database is away it tries again and again.

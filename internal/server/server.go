@@ -12,6 +12,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/lzh-scada/lzh/internal/auth"
@@ -108,7 +109,9 @@ func (s *Server) open(ctx context.Context, config Config) (err error) {
 func (s *Server) connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
 	for attempt := 0; ; attempt++ {
 		pool, err := postgres.Connect(ctx, url)
-		if err == nil || !postgres.Unavailable(err) {
+		// A server that answers no, as to a wrong password, will not change its mind.
+		refusal, answered := errors.AsType[*pgconn.PgError](err)
+		if !postgres.Unavailable(err) || answered && !postgres.Unavailable(refusal) {
 			return pool, err
 		}
 		if attempt%60 == 0 {

@@ -3,6 +3,7 @@ package site
 
 import (
 	"cmp"
+	"slices"
 	"time"
 	_ "time/tzdata" // a site's zone must not depend on what the host has installed
 
@@ -46,6 +47,14 @@ func (d *Document) Title() string { return cmp.Or(d.Name, d.ID) }
 
 // Zone returns the site's time zone.
 func (d *Document) Zone() *time.Location { return cmp.Or(d.zone, time.UTC) }
+
+// Device returns the device with the given id, or nil.
+func (d *Document) Device(id string) *Device {
+	if i := slices.IndexFunc(d.Devices, func(device Device) bool { return device.ID == id }); i >= 0 {
+		return &d.Devices[i]
+	}
+	return nil
+}
 
 // Device is a controller, meter or gateway that a driver talks to.
 type Device struct {

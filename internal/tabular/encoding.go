@@ -1,71 +1,23 @@
 package tabular
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
+	"github.com/lzh-scada/lzh/internal/charset"
 )
 
 const byteOrderMark = "\uFEFF"
 
-// Decode returns the content of a text file in UTF-8, UTF-16 or Windows-1252.
+// Decode returns a text file's content as UTF-8.
 func Decode(data []byte) (string, error) {
-	if order, ok := utf16Order(data); ok {
-		var err error
-		if data, err = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data); err != nil {
-			return "", fmt.Errorf("reading UTF-16: %w", err)
-		}
-	}
-	if i := bytes.IndexByte(data, 0); i >= 0 {
-		if line := bytes.Count(data[:i], []byte("\n")) + 1; line > 1 {
-			return "", &Error{fmt.Sprintf("line %d", line), "there is a NUL byte; the file is damaged, or neither text nor xlsx"}
-		}
+	text, err := charset.Decode(data)
+	switch binary, ok := errors.AsType[charset.NotText](err); {
+	case !ok:
+		return text, err
+	case binary.Line > 1:
+		return "", &Error{fmt.Sprintf("line %d", binary.Line), "there is a NUL byte; the file is damaged, or neither text nor xlsx"}
+	default:
 		return "", errors.New("the file holds NUL bytes, so it is neither text nor xlsx")
 	}
-	text := string(data)
-	if !utf8.ValidString(text) {
-		text = fromWindows1252(text)
-	}
-	return strings.TrimLeft(text, byteOrderMark), nil
-}
-
-// utf16Order recognises UTF-16 by its byte-order mark, or by the zero halves of its first letters.
-func utf16Order(data []byte) (unicode.Endianness, bool) {
-	switch {
-	case bytes.HasPrefix(data, []byte{0xFF, 0xFE}), len(data) >= 4 && data[0] != 0 && data[1] == 0 && data[3] == 0:
-		return unicode.LittleEndian, true
-	case bytes.HasPrefix(data, []byte{0xFE, 0xFF}), len(data) >= 4 && data[0] == 0 && data[1] != 0 && data[2] == 0:
-		return unicode.BigEndian, true
-	default:
-		return unicode.LittleEndian, false
-	}
-}
-
-// fromWindows1252 decodes text that is not valid UTF-8. If most of it is, as after pasting from one
-// file into another, only the stray bytes are taken as Windows-1252.
-func fromWindows1252(text string) string {
-	valid, stray := 0, 0
-	for _, r := range text {
-		if r == utf8.RuneError {
-			stray++
-		} else if r >= utf8.RuneSelf {
-			valid++
-		}
-	}
-	mixed := valid >= stray || strings.HasPrefix(text, byteOrderMark)
-	var out strings.Builder
-	for text != "" {
-		r, size := utf8.DecodeRuneInString(text)
-		if size == 1 || !mixed {
-			r, size = charmap.Windows1252.DecodeByte(text[0]), 1
-		}
-		out.WriteRune(r)
-		text = text[size:]
-	}
-	return out.String()
 }

@@ -31,14 +31,17 @@ var server struct {
 
 // Main runs a package's tests from its TestMain, and afterwards removes the server if a test has
 // asked for one. It does not return.
-func Main(m *testing.M) {
+func Main(m *testing.M) { os.Exit(Run(m)) }
+
+// Run is Main for a TestMain that has more to clean up. It returns the exit code.
+func Run(m *testing.M) int {
 	server.inMain = true
 	code := m.Run()
 	if err := stop(); err != nil {
 		fmt.Fprintln(os.Stderr, "pgtest:", err)
 		code = max(code, 1)
 	}
-	os.Exit(code)
+	return code
 }
 
 // URL returns the address of a fresh, migrated database, which is dropped when the test ends.
