@@ -12,6 +12,18 @@ const (
 	ConditionPlantFault  Condition = "plant_fault"  // in an alarm state, or reporting f2
 	ConditionSensorFault Condition = "sensor_fault" // reporting f1
 	ConditionDeviceLost  Condition = "device_lost"
+	ConditionSiteLost    Condition = "site_lost"   // all of a site's devices, and it has several
+	ConditionFeedback    Condition = "feedback"    // the actual value does not follow the nominal
+	ConditionServiceDue  Condition = "service_due" // run hours or starts have reached their threshold
+
+	// The findings of plant checks.
+	ConditionHeatingAndCooling  Condition = "heating_and_cooling"
+	ConditionOutsideHours       Condition = "outside_hours"
+	ConditionSetpointNotReached Condition = "setpoint_not_reached"
+	ConditionFrozenSensor       Condition = "frozen_sensor"
+	ConditionHuntingValve       Condition = "hunting_valve"
+	ConditionNightFlow          Condition = "night_flow"
+	ConditionShortCycling       Condition = "short_cycling"
 )
 
 // Severity is how bad a standing condition is. The empty Severity means that it does not stand.
@@ -35,7 +47,7 @@ func (s Severity) Rank() int {
 	}
 }
 
-// Cause identifies a condition within a site. Either Point or Device is set.
+// Cause identifies a condition within a site. At most one of Point and Device is set.
 type Cause struct {
 	Point     string    `json:"point,omitempty"`
 	Device    string    `json:"device,omitempty"`
@@ -50,6 +62,10 @@ type Facts struct {
 	Unit    string   `json:"unit,omitempty"`
 	State   string   `json:"state,omitempty"`
 	Detail  string   `json:"detail,omitempty"` // the driver's own words, in English
+
+	// A plant check's finding shows in the trend of Points from Since on.
+	Points []string     `json:"points,omitempty"`
+	Since  point.Millis `json:"since,omitempty"`
 }
 
 // Alarm says that a condition stands at a severity from now on, or no longer stands.
@@ -58,4 +74,5 @@ type Alarm struct {
 	Time     point.Millis `json:"time"`
 	Severity Severity     `json:"severity,omitempty"`
 	Facts    Facts        `json:"facts"`
+	Handling Handling     `json:"handling,omitzero"` // of a condition that stands
 }

@@ -19,6 +19,7 @@ type Point struct {
 	Text    string     `json:"text,omitempty"`
 	Unit    Unit       `json:"unit,omitzero"`
 	States  States     `json:"states,omitzero"`
+	Plant   string     `json:"plant,omitempty"`
 
 	Device     string            `json:"device,omitempty"`
 	Source     string            `json:"source,omitempty"`

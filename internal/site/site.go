@@ -34,6 +34,7 @@ type Document struct {
 	Simulated bool     `json:"simulated,omitempty"` // pages label the site as not real
 	Devices   []Device `json:"devices,omitempty"`
 	Points    []Point  `json:"points,omitempty"`
+	Plants    []Plant  `json:"plants,omitempty"`
 
 	Programs reserved `json:"programs,omitzero" hidden:"true"`
 	Calendar reserved `json:"calendar,omitzero" hidden:"true"`
