@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/netip"
+	"slices"
 	"strings"
 	"testing"
 
@@ -51,6 +52,25 @@ var rules = map[string]rule{
 	"GET /users":                    {role: auth.Admin, elsewhere: 200},
 	"PUT /users/{name}":             {role: auth.Admin, body: `{"role": "viewer", "sites": ["b"]}`, elsewhere: 403},
 	"DELETE /users/{name}":          {role: auth.Admin, elsewhere: 403},
+
+	"GET /sites/{site}/schematics":         {role: auth.Viewer, elsewhere: 403},
+	"GET /sites/{site}/schematics/{id}":    {role: auth.Viewer, elsewhere: 403},
+	"PUT /sites/{site}/schematics/{id}":    {role: auth.Engineer, body: "size: [100, 100]", elsewhere: 403},
+	"DELETE /sites/{site}/schematics/{id}": {role: auth.Engineer, elsewhere: 403},
+}
+
+// operationsOf lists the API's operations as "METHOD path", those that delete last.
+func operationsOf(c servertest.Client) (operations []string) {
+	for path, methods := range servertest.Get[struct {
+		Paths map[string]map[string]struct{}
+	}](c, "/openapi.json").Paths {
+		for method := range methods {
+			operations = append(operations, strings.ToUpper(method)+" "+path)
+		}
+	}
+	slices.Sort(operations)
+	slices.Reverse(operations)
+	return operations
 }
 
 // The operations come from the OpenAPI document, so a new one fails here until it has a rule.
@@ -65,46 +85,40 @@ func TestEveryRouteNeedsItsRoleAndSite(t *testing.T) {
 		clients[role] = s.As(role, "a")
 	}
 
-	type operation struct{}
-	operations := 0
-	for template, methods := range servertest.Get[struct {
-		Paths map[string]map[string]operation
-	}](nobody, "/openapi.json").Paths {
-		for method := range methods {
-			operations++
-			method = strings.ToUpper(method)
-			r, ok := rules[method+" "+template]
-			if !ok {
-				t.Fatalf("%s %s has no rule", method, template)
-			}
-			s.AddUser("anna", auth.Viewer, "a")
-			address := "SW"
-			if strings.HasSuffix(template, "consumption") {
-				address = "EZ"
-			}
-			path := strings.NewReplacer("{site}", "a", "{address}", address, "{id}", "1", "{name}", "anna").Replace(template) + "?" + r.query
+	operations := operationsOf(nobody)
+	for _, operation := range operations {
+		method, template, _ := strings.Cut(operation, " ")
+		r, ok := rules[method+" "+template]
+		if !ok {
+			t.Fatalf("%s %s has no rule", method, template)
+		}
+		s.AddUser("anna", auth.Viewer, "a")
+		address := "SW"
+		if strings.HasSuffix(template, "consumption") {
+			address = "EZ"
+		}
+		path := strings.NewReplacer("{site}", "a", "{address}", address, "{id}", "1", "{name}", "anna").Replace(template) + "?" + r.query
 
-			for _, c := range []servertest.Client{nobody, stranger} {
-				if got := c.Do(method, path, r.body).Want(401).Header.Get("Content-Type"); got != "application/problem+json" {
-					t.Errorf("%s %s refuses with %s", method, path, got)
-				}
-			}
-			if body := elsewhere.Do(method, path, r.body).Want(r.elsewhere).Body; strings.Contains(body, `"a"`) || strings.Contains(body, "Schule") {
-				t.Errorf("%s %s tells of another site: %s", method, path, body)
-			}
-			for role, c := range clients {
-				if !role.Includes(r.role) {
-					c.Do(method, path, r.body).Want(403)
-				}
-			}
-			// The least role must get through, or the refusals above would prove nothing.
-			if status := s.As(r.role, auth.AllSites).Do(method, path, r.body).Status; status >= 300 && status != http.StatusUpgradeRequired {
-				t.Errorf("%s %s gives a %s the status %d", method, path, r.role, status)
+		for _, c := range []servertest.Client{nobody, stranger} {
+			if got := c.Do(method, path, r.body).Want(401).Header.Get("Content-Type"); got != "application/problem+json" {
+				t.Errorf("%s %s refuses with %s", method, path, got)
 			}
 		}
+		if body := elsewhere.Do(method, path, r.body).Want(r.elsewhere).Body; strings.Contains(body, `"a"`) || strings.Contains(body, "Schule") {
+			t.Errorf("%s %s tells of another site: %s", method, path, body)
+		}
+		for role, c := range clients {
+			if !role.Includes(r.role) {
+				c.Do(method, path, r.body).Want(403)
+			}
+		}
+		// The least role must get through, or the refusals above would prove nothing.
+		if status := s.As(r.role, auth.AllSites).Do(method, path, r.body).Status; status >= 300 && status != http.StatusUpgradeRequired {
+			t.Errorf("%s %s gives a %s the status %d", method, path, r.role, status)
+		}
 	}
-	if operations != len(rules) {
-		t.Errorf("%d operations, %d rules", operations, len(rules))
+	if len(operations) != len(rules) {
+		t.Errorf("%d operations, %d rules", len(operations), len(rules))
 	}
 
 	nobody.DoRoot("GET", "/metrics", "").Want(401)

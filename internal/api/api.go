@@ -58,6 +58,7 @@ func New(c *centre.Centre, version string, log *slog.Logger) http.Handler {
 	s.readings()
 	s.history()
 	s.alarms()
+	s.schematics()
 	s.accounts()
 	s.live(private)
 	router.Get("/openapi.json", s.describe())

@@ -22,6 +22,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/history"
 	"github.com/lzh-scada/lzh/internal/receiver"
 	"github.com/lzh-scada/lzh/internal/runner"
+	"github.com/lzh-scada/lzh/internal/schematic"
 	"github.com/lzh-scada/lzh/internal/sitestore"
 	"github.com/lzh-scada/lzh/internal/spool"
 	"github.com/lzh-scada/lzh/internal/transport"
@@ -48,12 +49,13 @@ type Centre struct {
 	receiver *receiver.Receiver
 	env      runner.Env
 
-	access    *auth.Store
-	documents *sitestore.Store
-	history   *history.Store
-	alarms    *alarm.Store
-	board     *alarm.Board
-	commands  *command.Store
+	access     *auth.Store
+	documents  *sitestore.Store
+	history    *history.Store
+	alarms     *alarm.Store
+	board      *alarm.Board
+	commands   *command.Store
+	schematics *schematic.Store
 
 	sites    registry
 	saving   sync.Mutex    // keeps documents in force in the order in which they are stored
@@ -75,6 +77,9 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 	c.board = alarm.NewBoard(c.alarms)
 	var err error
 	if c.access, err = auth.NewStore(config.Pool, config.AdminToken); err != nil {
+		return nil, err
+	}
+	if c.schematics, err = schematic.OpenStore(ctx, config.Pool); err != nil {
 		return nil, err
 	}
 	if err := c.openSpool(ctx, config.SpoolDir); err != nil {

@@ -64,6 +64,9 @@ func Prepare(ctx context.Context, pool *pgxpool.Pool, dataDir string, log *slog.
 	if err != nil {
 		return nil, err
 	}
+	if err := saveSchematics(ctx, pool, saved); err != nil {
+		return nil, err
+	}
 	return school, past.Import(ctx, saved.Key, seriesOf(saved, school.History()))
 }
 

@@ -1,0 +1,110 @@
+package browsertest
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/chromedp/chromedp"
+)
+
+// Open loads a page.
+func (b *Browser) Open(path string) {
+	b.tb.Helper()
+	Run(b, chromedp.Navigate(b.base+path))
+}
+
+// Login logs in, and waits until the first page is live.
+func (b *Browser) Login(name, password string) {
+	b.tb.Helper()
+	b.Open("/login")
+	b.Type("[name=name]", name)
+	b.Type("[name=password]", password)
+	b.Click("#login")
+	b.WaitConnection("live")
+}
+
+// Until waits until a JavaScript expression is true, also across a change of page.
+func (b *Browser) Until(expression string) {
+	b.tb.Helper()
+	ticker := time.NewTicker(25 * time.Millisecond)
+	defer ticker.Stop()
+	for deadline := time.Now().Add(patience); ; <-ticker.C {
+		holds, err := try(b, chromedp.Evaluate[bool]("Boolean("+expression+")"))
+		if holds {
+			return
+		}
+		if time.Now().After(deadline) {
+			page, _ := try(b, chromedp.Evaluate[string](`location.href + "\n" + document.body.innerText`))
+			b.tb.Fatalf("waited in vain for %s (error: %v) on %.3000s", expression, err, page)
+		}
+	}
+}
+
+// Wait waits until an element that a CSS selector finds is visible.
+func (b *Browser) Wait(selector string) {
+	b.tb.Helper()
+	b.Until(visible(selector) + ".length")
+}
+
+// WaitGone waits until no element that a CSS selector finds is visible.
+func (b *Browser) WaitGone(selector string) {
+	b.tb.Helper()
+	b.Until("!" + visible(selector) + ".length")
+}
+
+// WaitText waits until a visible element contains a text. Any run of spaces counts as one plain space.
+func (b *Browser) WaitText(selector, text string) {
+	b.tb.Helper()
+	b.Until(fmt.Sprintf(`%s.some(e => (e.innerText ?? e.textContent).replace(/\s+/g, " ").includes(%s))`, visible(selector), quote(text)))
+}
+
+// WaitConnection waits until the page's connection is "live", "lost" or "ended".
+func (b *Browser) WaitConnection(state string) {
+	b.tb.Helper()
+	b.Wait("html[data-connection=" + state + "]")
+}
+
+// Click waits for an element to be visible and enabled, and clicks its middle with the mouse.
+func (b *Browser) Click(selector string) {
+	b.tb.Helper()
+	b.Until(fmt.Sprintf(`%s.slice(0, 1).some(e => {
+		e.scrollIntoView({block: "center", inline: "center"});
+		const box = e.getBoundingClientRect();
+		window.clickAt = [box.x + box.width / 2, box.y + box.height / 2];
+		return !e.matches(":disabled") && e.contains(document.elementFromPoint(...window.clickAt));
+	})`, visible(selector)))
+	at := Eval[[2]float64](b, "window.clickAt")
+	Run(b, chromedp.MouseClickXY(at[0], at[1]))
+}
+
+// Type replaces a field's content, key by key.
+func (b *Browser) Type(selector, text string) {
+	b.tb.Helper()
+	b.Until(visible(selector) + `.some(e => (e.focus(), e.select(), document.activeElement === e))`)
+	Run(b, chromedp.KeyEvent(text))
+}
+
+// Resize sets the size of the window's content, in CSS pixels.
+func (b *Browser) Resize(width, height int64) {
+	b.tb.Helper()
+	Run(b, chromedp.EmulateViewport(width, height))
+}
+
+// Screenshot saves the whole page as a PNG file.
+func (b *Browser) Screenshot(file string) {
+	b.tb.Helper()
+	if err := os.WriteFile(file, Run(b, chromedp.FullScreenshot(100)), 0o600); err != nil {
+		b.tb.Fatal(err)
+	}
+}
+
+func visible(selector string) string {
+	return "[...document.querySelectorAll(" + quote(selector) + ")].filter(e => e.checkVisibility())"
+}
+
+func quote(text string) string {
+	quoted, _ := json.Marshal(text) // a string always has a JSON form
+	return string(quoted)
+}
