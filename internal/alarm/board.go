@@ -8,37 +8,11 @@ import (
 	"sync"
 
 	"github.com/lzh-scada/lzh/internal/point"
-	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 // changesKept is how far a watcher may fall behind before it is given everything afresh.
 const changesKept = 4096
-
-// Tally counts open alarms.
-type Tally struct {
-	Open           int `json:"open"`
-	Unacknowledged int `json:"unacknowledged"`
-	Alarms         int `json:"alarms"`   // open with the severity alarm
-	Warnings       int `json:"warnings"` // open with the severity warning
-}
-
-// Plus returns the sum of two tallies.
-func (t Tally) Plus(o Tally) Tally {
-	return Tally{t.Open + o.Open, t.Unacknowledged + o.Unacknowledged, t.Alarms + o.Alarms, t.Warnings + o.Warnings}
-}
-
-func (t *Tally) count(a Alarm, n int) {
-	t.Open += n
-	if !a.Acknowledged() {
-		t.Unacknowledged += n
-	}
-	if a.Severity == record.SeverityAlarm {
-		t.Alarms += n
-	} else {
-		t.Warnings += n
-	}
-}
 
 // Board mirrors the open alarms in memory. Live views read it, so they cost the database nothing and
 // outlast it.
@@ -89,7 +63,7 @@ func (b *Board) take(alarms []Alarm, all bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if all {
-		b.open, b.tallies, b.changes = map[int64]Alarm{}, map[point.SiteKey]Tally{}, nil
+		b.open, b.changes = map[int64]Alarm{}, nil
 		b.version++
 	} else {
 		b.changes = append(b.changes, alarms...)
@@ -97,15 +71,16 @@ func (b *Board) take(alarms []Alarm, all bool) {
 		b.version += uint64(len(alarms))
 	}
 	for _, a := range alarms {
-		tally := b.tallies[a.Site]
-		if old, ok := b.open[a.ID]; ok {
-			tally.count(old, -1)
+		if a.Open() {
+			b.open[a.ID] = a
+		} else {
 			delete(b.open, a.ID)
 		}
-		if a.Open() {
-			tally.count(a, 1)
-			b.open[a.ID] = a
-		}
+	}
+	b.tallies = map[point.SiteKey]Tally{}
+	for _, a := range b.open {
+		tally := b.tallies[a.Site]
+		tally.count(&a)
 		b.tallies[a.Site] = tally
 	}
 }
@@ -137,7 +112,7 @@ func (b *Board) List(f Filter) []Alarm {
 	var alarms []Alarm
 	b.mu.Lock()
 	for _, a := range b.open {
-		if sites[a.Site] && (f.Point == "" || f.Point == a.Point) && (f.Before == 0 || a.ID < f.Before) {
+		if sites[a.Site] && f.matches(&a) {
 			alarms = append(alarms, a)
 		}
 	}
@@ -148,7 +123,7 @@ func (b *Board) List(f Filter) []Alarm {
 
 func newestFirst(a, b Alarm) int { return cmp.Compare(b.ID, a.ID) }
 
-// Tallies returns the count of each site that has had open alarms.
+// Tallies returns the count of each site that has open alarms.
 func (b *Board) Tallies() map[point.SiteKey]Tally {
 	b.mu.Lock()
 	defer b.mu.Unlock()

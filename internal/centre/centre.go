@@ -92,6 +92,7 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 	c.background.Go(func() { c.receiver.Run(running) })
 	c.background.Go(func() { c.history.Run(running) })
 	c.background.Go(func() { c.watchHealth(running) })
+	c.background.Go(func() { c.sweepAlarms(running) })
 	if err := c.startSites(ctx); err != nil {
 		_ = c.Close() // the failure to start is the one to report
 		return nil, err

@@ -131,10 +131,10 @@ func (f *Feed) nextPoints(all bool) []Point {
 func (f *Feed) visible(who auth.Principal, changes []alarm.Alarm) []Alarm {
 	alarms, seen := []Alarm{}, map[int64]bool{}
 	for _, a := range slices.Backward(changes) {
-		s := f.centre.sites.withKey(a.Site)
-		if s != nil && who.Sees(s.id) && (f.site == nil || f.site == s) && !seen[a.ID] {
+		at, ok := f.centre.placeOf(a.Site)
+		if ok && who.Sees(at.scope()) && (f.site == nil || f.site.id == at.id) && !seen[a.ID] {
 			seen[a.ID] = true
-			alarms = append(alarms, alarmOf(s, a))
+			alarms = append(alarms, alarmOf(at, a))
 		}
 	}
 	slices.Reverse(alarms)

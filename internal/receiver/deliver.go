@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -55,7 +56,7 @@ func (r *Receiver) store(ctx context.Context, records []spool.Record) error {
 		if values, err = r.History.Journal(ctx, tx, s.values); err != nil {
 			return err
 		}
-		if alarms, err = r.Alarms.Apply(ctx, tx, s.alarms); err != nil {
+		if alarms, err = r.Alarms.Apply(ctx, tx, time.Now(), s.alarms); err != nil {
 			return err
 		}
 		if err := r.Commands.Apply(ctx, tx, s.commands); err != nil {

@@ -1,0 +1,53 @@
+package centre
+
+import (
+	"context"
+	"strings"
+	"time"
+
+	"github.com/lzh-scada/lzh/internal/alarm"
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/record"
+)
+
+const (
+	sweepInterval = time.Second
+	// sweepPatience ends a sweep on a connection that has died without a word.
+	sweepPatience = time.Minute
+)
+
+// setSystemAlarm raises or clears an alarm of the centre itself. Saying the same again changes nothing.
+func (c *Centre) setSystemAlarm(ctx context.Context, condition record.Condition, subject, detail string, standing bool) error {
+	now := time.Now()
+	detail = strings.ToValidUTF8(strings.ReplaceAll(detail, "\x00", ""), "\uFFFD") // often another server's words
+	news := record.Alarm{
+		Cause: record.Cause{Device: subject, Condition: condition},
+		Time:  point.At(now), Facts: record.Facts{Subject: subject, Detail: detail},
+	}
+	if standing {
+		news.Severity = record.SeverityAlarm
+	}
+	changed, err := c.alarms.Record(ctx, now, alarm.Report{Site: alarm.NoSite, Alarm: news})
+	return c.publishAlarms(ctx, changed, err)
+}
+
+// sweepAlarms begins and ends holds when they are due, until ctx ends.
+func (c *Centre) sweepAlarms(ctx context.Context) {
+	ticker := time.NewTicker(sweepInterval)
+	defer ticker.Stop()
+	for failing := false; ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+		sweeping, cancel := context.WithTimeout(ctx, sweepPatience)
+		changed, err := c.alarms.Sweep(sweeping, time.Now().Truncate(time.Millisecond))
+		err = c.publishAlarms(sweeping, changed, err)
+		cancel()
+		if err != nil && !failing && ctx.Err() == nil {
+			c.log.Warn("held alarms cannot be released; trying again every second", "error", err)
+		}
+		failing = err != nil
+	}
+}
