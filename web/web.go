@@ -1,12 +1,41 @@
-// Package web serves the pages.
+// Package web serves the pages. Each area has a folder with its routes, handlers and templates; ui has
+// what they share.
+//
+// The server renders a page's structure and words. What changes by itself (values, alarms, charts) is
+// filled in by the modules in assets/js, from the websocket and the REST API, so that nothing can look
+// live that is not.
 package web
 
 import (
 	"log/slog"
-	"net/http"
 
+	"github.com/go-chi/chi/v5"
+
+	"github.com/lzh-scada/lzh/assets"
 	"github.com/lzh-scada/lzh/internal/centre"
+	"github.com/lzh-scada/lzh/internal/gate"
+	"github.com/lzh-scada/lzh/web/account"
+	"github.com/lzh-scada/lzh/web/alarms"
+	"github.com/lzh-scada/lzh/web/meters"
+	"github.com/lzh-scada/lzh/web/points"
+	"github.com/lzh-scada/lzh/web/sites"
+	"github.com/lzh-scada/lzh/web/ui"
 )
 
 // New returns the pages and their assets, to be mounted at the root.
-func New(_ *centre.Centre, _ *slog.Logger) http.Handler { return http.NotFoundHandler() }
+func New(c *centre.Centre, log *slog.Logger) chi.Router {
+	app := &ui.App{Centre: c, Log: log}
+	router := chi.NewRouter()
+	router.Use(app.Visit)
+	router.Get(assets.Prefix+"*", assets.Serve)
+	account.PublicRoutes(router.With(gate.SameOrigin(app.Refuse)), app)
+
+	private := router.With(gate.RequireLogin(c, app.Refuse), app.RequireViewer)
+	account.Routes(private, app)
+	sites.Routes(private, app)
+	points.Routes(private, app)
+	alarms.Routes(private, app)
+	meters.Routes(private, app)
+	private.NotFound(app.NotFound)
+	return router
+}

@@ -1,0 +1,91 @@
+// The REST API, called with the page's session.
+
+/** @import { Command } from "./types.js" */
+import { root } from "./dom.js";
+import { t } from "./i18n.js";
+
+const PATIENCE = 60_000;
+
+/** The site that the page belongs to, or "". */
+export const site = root.dataset.site ?? "";
+
+/** These give a page's address, and the same thing's path in the API. */
+export const sitePath = (id = site) => `/sites/${encodeURIComponent(id)}`;
+export const pointPath = (/** @type {string} */ address, id = site) => `${sitePath(id)}/points/${encodeURIComponent(address)}`;
+
+/** @param {string} path @param {Record<string, string> | string[][]} [query] */
+export const apiURL = (path, query = {}) => `/api/v1${path}?${new URLSearchParams(query)}`;
+
+const clockAhead = Number(root.dataset.now) - (performance.timeOrigin + (/** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"))[0]?.responseStart ?? 0));
+
+/** Returns the server's time in milliseconds. A workstation's own clock may be far off. */
+export const now = () => Math.round(Date.now() + clockAhead);
+
+/** A request that failed. Its message is for the user. */
+export class Failure extends Error {
+  /**
+   * @param {number} status 0 if no answer came
+   * @param {{command?: Command}} [problem]
+   */
+  constructor(status, problem = {}) {
+    super(explain(status));
+    this.status = status;
+    this.command = problem.command;
+  }
+}
+
+/** @param {number} status */
+function explain(status) {
+  if (status === 0) return t("error.network");
+  if (status === 401) return t("banner.ended");
+  if (status === 403) return t("error.forbidden");
+  if (status === 404) return t("error.not_found");
+  if (status === 503) return t("error.unavailable");
+  return status < 500 ? t("error.invalid") : t("error.internal");
+}
+
+/**
+ * @template T
+ * @param {string} url
+ * @param {RequestInit} init
+ * @returns {Promise<T | Failure>}
+ */
+async function request(url, init) {
+  try {
+    const response = await fetch(url, { ...init, signal: AbortSignal.timeout(PATIENCE) });
+    const body = await response.json();
+    return response.ok ? body : new Failure(response.status, body);
+  } catch {
+    return new Failure(0);
+  }
+}
+
+/**
+ * @template T
+ * @param {string} path
+ * @param {Record<string, string>} [query]
+ * @returns {Promise<T | Failure>}
+ */
+export const get = (path, query) => request(apiURL(path, query), {});
+
+/**
+ * @template T
+ * @param {string} path
+ * @param {object} body
+ * @returns {Promise<T | Failure>}
+ */
+export const post = (path, body) =>
+  request(apiURL(path), { method: "POST", body: JSON.stringify(body), headers: { "Content-Type": "application/json", "X-CSRF-Token": root.dataset.csrf ?? "" } });
+
+/**
+ * Returns a function that starts a load. The load learns from its argument whether a later one has
+ * started meanwhile, and must then drop what it got.
+ * @param {(overtaken: () => boolean) => Promise<void>} load
+ */
+export function latest(load) {
+  let started = 0;
+  return () => {
+    const turn = ++started;
+    return load(() => turn !== started);
+  };
+}

@@ -1,0 +1,141 @@
+// The page's one websocket. It follows the points that the page names, and the alarms of its site.
+
+/** @import { Alarm, Point, Update } from "./types.js" */
+import { Failure, apiURL, get, site } from "./api.js";
+import { findAll, root } from "./dom.js";
+
+/** @typedef {"connecting" | "live" | "lost" | "ended"} State */
+
+/** The server sends at least every five seconds, so this is two missed heartbeats. */
+const LONGEST_SILENCE = 11_000;
+const FIRST_RETRY = 250;
+const SLOWEST_RETRY = 5000;
+/** Proxies refuse longer addresses. Past this, the page follows all of its site's points. */
+const LONGEST_URL = 6000;
+const LOGIN_ENDED = 4401;
+
+/** The followed points by address. @type {Map<string, Point>} */
+export const points = new Map();
+/** The open alarms by id. @type {Map<number, Alarm>} */
+export const openAlarms = new Map();
+
+/** @type {((update: Update) => void)[]} */
+const updateListeners = [];
+/** @type {((state: State) => void)[]} */
+const stateListeners = [];
+/** @type {Set<string>} */
+const watched = new Set();
+/** @type {WebSocket | undefined} */
+let socket;
+/** @type {State} */
+let state = "connecting";
+/** What a listener that comes late must be told besides the points and alarms. @type {Pick<Update, "tally" | "health"> | undefined} */
+let standing;
+let heardAt = Date.now();
+let retryDelay = FIRST_RETRY;
+let retryTimer = 0;
+
+export const isLive = () => state === "live" && Date.now() - heardAt <= LONGEST_SILENCE;
+
+/** Calls the listener with a snapshot first, and then with each update and heartbeat. @param {(update: Update) => void} listener */
+export function onUpdate(listener) {
+  updateListeners.push(listener);
+  if (standing) listener({ snapshot: true, points: [...points.values()], alarms: [...openAlarms.values()], ...standing });
+}
+
+/** Calls the listener with the connection's state, now and at each change. @param {(state: State) => void} listener */
+export function onState(listener) {
+  stateListeners.push(listener);
+  listener(state);
+}
+
+/** Follows points that have no element with data-point. @param {string[]} addresses */
+export function watch(addresses) {
+  for (const address of addresses) watched.add(address);
+  follow();
+}
+
+/** Connects anew, for the elements with data-point that the page has now. */
+export function follow() {
+  if (state === "ended") return;
+  hangUp();
+  standing = undefined;
+  heardAt = Date.now();
+  retryTimer = setTimeout(connect); // lets the page's other modules name their points first
+}
+
+function connect() {
+  const addresses = new Set([...watched, ...findAll("[data-point]").map((element) => element.dataset.point ?? "")]);
+  // Without any address, the server would send all points; no point has the empty one.
+  const narrow = apiURL("/live", [["site", site], ...[...addresses, ""].map((address) => ["address", address])]);
+  heardAt = Date.now();
+  socket = new WebSocket(location.origin.replace("http", "ws") + (narrow.length <= LONGEST_URL ? narrow : apiURL("/live", { site })));
+  socket.onmessage = (event) => receive(JSON.parse(event.data));
+  socket.onclose = (event) => (event.code === LOGIN_ENDED ? end() : lose());
+}
+
+function hangUp() {
+  clearTimeout(retryTimer);
+  if (!socket) return;
+  socket.onmessage = socket.onclose = null;
+  socket.close();
+  socket = undefined;
+}
+
+/** @param {Update} update */
+function receive(update) {
+  heardAt = Date.now();
+  retryDelay = FIRST_RETRY;
+  if (update.snapshot) {
+    points.clear();
+    openAlarms.clear();
+  }
+  for (const point of update.points) points.set(point.address, point);
+  for (const alarm of update.alarms) {
+    if (alarm.active || !alarm.acknowledged) openAlarms.set(alarm.id, alarm);
+    else openAlarms.delete(alarm.id);
+  }
+  standing = { tally: update.tally ?? standing?.tally, health: update.health ?? standing?.health };
+  try {
+    for (const listener of updateListeners) listener(update);
+  } catch (error) {
+    lose(); // a page that could not show the update must not look live
+    throw error;
+  }
+  setState("live");
+}
+
+function lose() {
+  hangUp();
+  setState("lost");
+  retryTimer = setTimeout(connect, retryDelay * (0.75 + Math.random() / 2));
+  retryDelay = Math.min(2 * retryDelay, SLOWEST_RETRY);
+  // A browser does not tell why a websocket was refused, so ask the API.
+  get("/alarms", { site, open: "true", limit: "1" }).then((answer) => {
+    if (answer instanceof Failure && [401, 403].includes(answer.status)) end();
+  });
+}
+
+function end() {
+  hangUp();
+  setState("ended");
+}
+
+/** @param {State} next */
+function setState(next) {
+  if (next === state) return;
+  root.dataset.connection = state = next;
+  for (const listener of stateListeners) listener(state);
+}
+
+// This goes by the wall clock, since timers stand still while a phone sleeps.
+function checkSilence() {
+  if (socket && Date.now() - heardAt > LONGEST_SILENCE) lose();
+}
+
+setInterval(checkSilence, 500);
+document.addEventListener("visibilitychange", checkSilence);
+addEventListener("offline", () => state === "live" && lose());
+addEventListener("online", () => state === "lost" && follow());
+addEventListener("pageshow", (event) => event.persisted && state !== "ended" && lose());
+follow();
