@@ -53,6 +53,18 @@ var rules = map[string]rule{
 	"PUT /users/{name}":             {role: auth.Admin, body: `{"role": "viewer", "sites": ["b"]}`, elsewhere: 403},
 	"DELETE /users/{name}":          {role: auth.Admin, elsewhere: 403},
 
+	"POST /alarms/acknowledge":              {role: auth.Operator, body: `{"ids": [1]}`, elsewhere: 403},
+	"POST /alarms/{id}/comments":            {role: auth.Operator, body: `{"comment": "x"}`, elsewhere: 403},
+	"GET /alarms/{id}/assignees":            {role: auth.Operator, elsewhere: 403},
+	"PUT /alarms/{id}/assignee":             {role: auth.Operator, body: `{"user": ""}`, elsewhere: 403},
+	"PUT /alarms/{id}/shelf":                {role: auth.Operator, body: `{"reason": "x", "until": "1h"}`, elsewhere: 403},
+	"DELETE /alarms/{id}/shelf":             {role: auth.Operator, elsewhere: 403},
+	"GET /alarms/journal":                   {role: auth.Viewer, elsewhere: 200},
+	"GET /alarms/figures":                   {role: auth.Viewer, elsewhere: 200},
+	"GET /maintenance":                      {role: auth.Viewer, elsewhere: 200},
+	"POST /sites/{site}/maintenance":        {role: auth.Operator, body: `{"reason": "x", "to": "1h"}`, elsewhere: 403},
+	"DELETE /sites/{site}/maintenance/{id}": {role: auth.Operator, elsewhere: 403},
+
 	"GET /sites/{site}/schematics":         {role: auth.Viewer, elsewhere: 403},
 	"GET /sites/{site}/schematics/{id}":    {role: auth.Viewer, elsewhere: 403},
 	"PUT /sites/{site}/schematics/{id}":    {role: auth.Engineer, body: "size: [100, 100]", elsewhere: 403},

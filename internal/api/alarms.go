@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"strconv"
@@ -10,6 +11,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/alarm"
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/centre"
+	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/tabular"
 )
 
@@ -21,17 +23,33 @@ type AlarmPath struct {
 type alarmQuery struct {
 	Format
 	Paging
-	Site  string `query:"site" doc:"Without it, all of your sites"`
-	Point string `query:"point"`
-	Open  string `query:"open" enum:"true,false" doc:"Open means active or not yet acknowledged"`
+	AlarmSelection
+	Open      string `query:"open" enum:"true,false" doc:"Open means active or not yet acknowledged, held or not"`
+	Held      string `query:"held" enum:"true,false" doc:"Shelved, in a maintenance window or suppressed"`
+	Attention string `query:"attention" enum:"true,false" doc:"Neither acknowledged nor held"`
+	Mine      bool   `query:"mine" doc:"Only those assigned to you"`
+	Cause     int64  `query:"cause" doc:"Only those that this alarm suppresses"`
+}
+
+// AlarmSelection is what lists of alarms and of their events can both be narrowed by.
+type AlarmSelection struct {
+	Site     string          `query:"site" doc:"Without it, all of your sites"`
+	Point    string          `query:"point"`
+	Class    record.Class    `query:"class" enum:"danger,intrusion,fault,maintenance"`
+	Priority record.Priority `query:"priority" enum:"urgent,high,normal,low"`
 }
 
 func (q *alarmQuery) filter() centre.AlarmFilter {
-	filter := centre.AlarmFilter{Site: q.Site, Point: q.Point}
-	if q.Open != "" {
-		filter.Open = new(q.Open == "true")
+	given := func(flag string) *bool {
+		if flag == "" {
+			return nil
+		}
+		return new(flag == "true")
 	}
-	return filter
+	return centre.AlarmFilter{
+		Site: q.Site, Point: q.Point, Class: q.Class, Priority: q.Priority, Mine: q.Mine, Cause: q.Cause,
+		Open: given(q.Open), Held: given(q.Held), Attention: given(q.Attention),
+	}
 }
 
 type alarmList struct {
@@ -42,15 +60,6 @@ type alarmList struct {
 type alarmWithEvents struct {
 	centre.Alarm
 	Events []alarm.Event `json:"events" doc:"The last 1,000, oldest first"`
-}
-
-type acknowledgement struct {
-	Comment string `json:"comment,omitempty"`
-}
-
-type acknowledgeRequest struct {
-	AlarmPath
-	Body *acknowledgement
 }
 
 var alarmColumns = []column[centre.Alarm]{
@@ -68,7 +77,15 @@ var alarmColumns = []column[centre.Alarm]{
 	{"acknowledged_at", func(a centre.Alarm) tabular.Value { return timeCell(a.AcknowledgedAt) }},
 	{"comment", func(a centre.Alarm) tabular.Value { return textCell(a.Comment) }},
 	{"count", func(a centre.Alarm) tabular.Value { return tabular.Number(float64(a.Count)) }},
+	{"class", func(a centre.Alarm) tabular.Value { return textCell(a.Class) }},
+	{"priority", func(a centre.Alarm) tabular.Value { return textCell(a.Priority) }},
+	{"plant", func(a centre.Alarm) tabular.Value { return textCell(a.Plant) }},
+	{"assignee", func(a centre.Alarm) tabular.Value { return textCell(a.Assignee) }},
+	{"hold", func(a centre.Alarm) tabular.Value { return textCell(holdOf(a).Reason) }},
+	{"hold_until", func(a centre.Alarm) tabular.Value { return timeCell(holdOf(a).Until) }},
 }
+
+func holdOf(a centre.Alarm) *alarm.Hold { return cmp.Or(a.Hold, &alarm.Hold{}) }
 
 func (s *server) alarms() {
 	handle(s, route{method: http.MethodGet, path: "/alarms", role: auth.Viewer, summary: "List alarms", response: listResponse[alarmList](s)},
@@ -86,14 +103,4 @@ func (s *server) alarms() {
 			a, events, err := s.centre.Alarm(ctx, in.ID)
 			return reply(alarmWithEvents{a, events}, err)
 		})
-
-	handle(s, route{
-		method: http.MethodPost, path: "/alarms/{id}/acknowledge", role: auth.Operator, summary: "Acknowledge an alarm",
-		description: "If it is acknowledged already, that stands.",
-	}, func(ctx context.Context, in *acknowledgeRequest) (*answer[centre.Alarm], error) {
-		if in.Body == nil {
-			in.Body = &acknowledgement{}
-		}
-		return reply(s.centre.Acknowledge(ctx, in.ID, in.Body.Comment))
-	})
 }

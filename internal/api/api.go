@@ -58,6 +58,9 @@ func New(c *centre.Centre, version string, log *slog.Logger) http.Handler {
 	s.readings()
 	s.history()
 	s.alarms()
+	s.alarmActions()
+	s.alarmJournal()
+	s.maintenance()
 	s.schematics()
 	s.accounts()
 	s.live(private)
@@ -72,6 +75,7 @@ type route struct {
 	summary      string
 	description  string
 	status       int               // of success; 0: 200, or 204 with no body
+	maxBody      int64             // of JSON, in bytes; 0: maxJSON
 	body         *huma.RequestBody // of a handler that reads its body itself
 	response     *huma.Response    // of a handler that writes its answer itself
 }
@@ -102,7 +106,7 @@ func (s *server) operation(r route) huma.Operation {
 		OperationID: strings.ToLower(strings.NewReplacer(" ", "-", "'", "").Replace(r.summary)),
 		Method:      r.method, Path: r.path, Summary: r.summary, DefaultStatus: r.status,
 		Description:  strings.TrimSpace(r.description + " Needs the role " + string(r.role) + "."),
-		MaxBodyBytes: maxJSON,
+		MaxBodyBytes: max(r.maxBody, maxJSON),
 		// The centre checks again; asking it first spares reading the body of a request that must fail.
 		Middlewares: huma.Middlewares{func(ctx huma.Context, next func(huma.Context)) {
 			request, w := humachi.Unwrap(ctx)
