@@ -89,7 +89,8 @@ func (c *cable) connect(near net.Conn, config *pgconn.Config) {
 		_ = near.Close()
 		return
 	}
-	far, err := net.Dial(pgconn.NetworkAddress(config.Host, config.Port))
+	network, address := pgconn.NetworkAddress(config.Host, config.Port)
+	far, err := net.Dial(network, address)
 	if err != nil {
 		_ = near.Close()
 		return

@@ -45,3 +45,18 @@ CREATE TABLE spool_rejects (
 -- The name of this database. Keys mean nothing in another one, so each database has its own spool.
 CREATE TABLE installation (id text NOT NULL);
 INSERT INTO installation VALUES (gen_random_uuid());
+
+-- Changes of a site document that wait for their activation time. Those done stay on record.
+CREATE TABLE planned_changes (
+    id          bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    site        integer NOT NULL REFERENCES sites,
+    kind        text NOT NULL,
+    subject     text NOT NULL, -- the point or program
+    content     json NOT NULL,
+    activate_at timestamptz NOT NULL,
+    planned_by  text NOT NULL,
+    outcome     text NOT NULL DEFAULT 'waiting',
+    detail      text NOT NULL DEFAULT ''
+);
+CREATE INDEX planned_changes_waiting ON planned_changes (activate_at) WHERE outcome = 'waiting';
+CREATE INDEX planned_changes_by_subject ON planned_changes (site, kind, subject);

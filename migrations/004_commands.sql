@@ -6,6 +6,7 @@ CREATE TABLE commands (
     point     text NOT NULL,
     time      timestamptz NOT NULL,
     actor     text NOT NULL,
+    action    text NOT NULL,
     value     double precision,
     state     text NOT NULL,
     old_value double precision,
@@ -16,3 +17,22 @@ CREATE TABLE commands (
 );
 CREATE INDEX commands_by_point ON commands (site, point, sequence);
 CREATE INDEX commands_pending ON commands (site) WHERE result = 'pending';
+
+-- What each point was last set to, and its override.
+CREATE TABLE settings (
+    site    integer NOT NULL REFERENCES sites,
+    point   text NOT NULL,
+    setting jsonb NOT NULL,
+    PRIMARY KEY (site, point)
+);
+
+-- What points and programs write into their site's log.
+CREATE TABLE site_log (
+    sequence bigint GENERATED ALWAYS AS IDENTITY,
+    site     integer NOT NULL REFERENCES sites,
+    time     timestamptz NOT NULL,
+    point    text NOT NULL,
+    program  text NOT NULL,
+    text     text NOT NULL,
+    PRIMARY KEY (site, sequence)
+);

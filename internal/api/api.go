@@ -55,6 +55,9 @@ func New(c *centre.Centre, version string, log *slog.Logger) http.Handler {
 	s.sites()
 	s.points()
 	s.commands()
+	s.overrides()
+	s.parameters()
+	s.siteLog()
 	s.readings()
 	s.history()
 	s.alarms()
@@ -93,8 +96,11 @@ func handle[In, Out any](s *server, r route, handler func(context.Context, *In) 
 		// huma would parse a body that its operation describes, so describe it on a copy.
 		item := s.huma.OpenAPI().Paths[r.path]
 		described := &item.Post
-		if r.method == http.MethodPut {
+		switch r.method {
+		case http.MethodPut:
 			described = &item.Put
+		case http.MethodPatch:
+			described = &item.Patch
 		}
 		*described = new(**described)
 		(*described).RequestBody = r.body

@@ -2,12 +2,14 @@ package api
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"mime"
 	"net/http"
 	"time"
+	"unicode/utf8"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humachi"
@@ -45,6 +47,15 @@ func (b *OwnBody) read(limit int64) ([]byte, error) {
 	}
 	_ = deadline.SetReadDeadline(time.Time{})
 	return data, nil
+}
+
+// readJSON returns a body of JSON of up to a megabyte.
+func (b *OwnBody) readJSON() (json.RawMessage, error) {
+	data, err := b.read(1 << 20)
+	if err == nil && (!json.Valid(data) || !utf8.Valid(data)) {
+		err = fault.New(fault.Invalid, "the body is not JSON in UTF-8")
+	}
+	return data, err
 }
 
 // isJSON tells JSON from a table: by the content type if it names either, and else by the content.

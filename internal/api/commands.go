@@ -15,7 +15,10 @@ import (
 )
 
 // wish is a command's value: a number, or the text of a state.
-type wish centre.Wish
+type wish struct {
+	Text   string
+	Number float64
+}
 
 func (w *wish) UnmarshalJSON(data []byte) error {
 	if json.Unmarshal(data, &w.Text) == nil && w.Text != "" {
@@ -35,7 +38,10 @@ func (wish) Schema(huma.Registry) *huma.Schema {
 }
 
 type commandBody struct {
-	Value wish `json:"value"`
+	Value    wish   `json:"value"`
+	Hold     bool   `json:"hold,omitempty" doc:"Holds the point against programs until it is released"`
+	Until    string `json:"until,omitempty" doc:"Holds the point against programs until this time"`
+	Priority *int   `json:"priority,omitempty" doc:"0 to 3. Default and highest: 1 for an operator, 2 for an engineer, 3 for an admin"`
 }
 
 type commandRequest struct {
@@ -63,6 +69,7 @@ var commandColumns = []column[centre.Command]{
 	{"old_state", func(c centre.Command) tabular.Value { return textCell(c.OldState) }},
 	{"result", func(c centre.Command) tabular.Value { return textCell(c.Result) }},
 	{"detail", func(c centre.Command) tabular.Value { return textCell(c.Detail) }},
+	{"action", func(c centre.Command) tabular.Value { return textCell(c.Action) }},
 }
 
 func (s *server) commands() {
@@ -71,7 +78,9 @@ func (s *server) commands() {
 		description: "Answers 200 once the device has accepted it. Any other outcome is a problem that carries the record as `command`. " +
 			"Only an operator's command is sent; a viewer's is refused and recorded.",
 	}, func(ctx context.Context, in *commandRequest) (*answer[centre.Command], error) {
-		command, err := s.centre.Command(ctx, in.Site, in.Address, centre.Wish(in.Body.Value))
+		command, err := s.centre.Command(ctx, in.Site, in.Address, centre.Wish{
+			Text: in.Body.Value.Text, Number: in.Body.Value.Number, Hold: in.Body.Hold, Until: in.Body.Until, Priority: in.Body.Priority,
+		})
 		if err == nil && command.Result != record.ResultDone {
 			failure := newProblem(statusOf(command), command.Detail)
 			failure.Command = &command
@@ -102,7 +111,7 @@ func statusOf(c centre.Command) int {
 		return http.StatusGatewayTimeout
 	}
 	switch c.Refusal {
-	case record.RefusalRole:
+	case record.RefusalRole, record.RefusalAccess:
 		return http.StatusForbidden
 	case record.RefusalKind, record.RefusalValue, record.RefusalRange:
 		return http.StatusUnprocessableEntity

@@ -70,6 +70,27 @@ func NewStore(pool *pgxpool.Pool, adminToken string) (*Store, error) {
 	return s, nil
 }
 
+// Recall remembers all tokens and sessions, so that one not used since the start also works while the
+// database is away.
+func (s *Store) Recall(ctx context.Context) error {
+	rows, _ := s.pool.Query(ctx, `
+		SELECT secret_hash, name, role, sites, NULL FROM tokens UNION ALL
+		SELECT secret_hash, name, role, sites, expires_at FROM sessions JOIN users ON name = user_name`)
+	for rows.Next() {
+		var hash []byte
+		var g grant
+		var expires *time.Time
+		if err := rows.Scan(&hash, &g.Name, &g.Role, &g.Sites, &expires); err != nil {
+			return err
+		}
+		if expires != nil {
+			g.expires = *expires
+		}
+		s.remember(credential{digest: digest(hash), session: expires != nil}, g)
+	}
+	return rows.Err()
+}
+
 // CheckAdminToken refuses a token that is short enough to be guessed.
 func CheckAdminToken(token string) error {
 	if len(token) < MinAdminToken {

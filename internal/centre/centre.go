@@ -20,6 +20,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/command"
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/history"
+	"github.com/lzh-scada/lzh/internal/logbook"
 	"github.com/lzh-scada/lzh/internal/receiver"
 	"github.com/lzh-scada/lzh/internal/runner"
 	"github.com/lzh-scada/lzh/internal/schematic"
@@ -55,13 +56,16 @@ type Centre struct {
 	alarms     *alarm.Store
 	board      *alarm.Board
 	commands   *command.Store
+	logs       *logbook.Store
 	schematics *schematic.Store
 
-	sites    registry
-	saving   sync.Mutex    // keeps documents in force in the order in which they are stored
-	uploads  chan struct{} // bounds the large bodies being parsed at once
-	health   health
-	imported atomic.Uint64 // values stored without passing the spool
+	sites      registry
+	saving     sync.Mutex    // keeps documents in force in the order in which they are stored
+	closed     bool          // guarded by saving
+	activating sync.Mutex    // held while a planned change is applied or cancelled
+	uploads    chan struct{} // bounds the large bodies being parsed at once
+	health     health
+	imported   atomic.Uint64 // values stored without passing the spool
 
 	stop       context.CancelFunc
 	background sync.WaitGroup
@@ -72,7 +76,7 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 	c := &Centre{
 		log: config.Log, pool: config.Pool, uploads: make(chan struct{}, 2),
 		documents: sitestore.New(config.Pool), history: history.New(config.Pool, config.Log),
-		alarms: alarm.NewStore(config.Pool), commands: command.NewStore(config.Pool),
+		alarms: alarm.NewStore(config.Pool), commands: command.NewStore(config.Pool), logs: logbook.NewStore(config.Pool),
 	}
 	c.board = alarm.NewBoard(c.alarms)
 	var err error
@@ -80,6 +84,9 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 		return nil, err
 	}
 	if c.schematics, err = schematic.OpenStore(ctx, config.Pool); err != nil {
+		return nil, err
+	}
+	if err := c.access.Recall(ctx); err != nil {
 		return nil, err
 	}
 	if err := c.openSpool(ctx, config.SpoolDir); err != nil {
@@ -97,6 +104,7 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 		_ = c.Close() // the failure to start is the one to report
 		return nil, err
 	}
+	c.background.Go(func() { c.activateChanges(running) })
 	return c, nil
 }
 
@@ -115,7 +123,7 @@ func (c *Centre) openSpool(ctx context.Context, dir string) error {
 		return fmt.Errorf("open the spool: %w", err)
 	}
 	c.receiver, err = receiver.Open(ctx, c.spool, receiver.Stores{
-		Pool: c.pool, History: c.history, Alarms: c.alarms, Board: c.board, Commands: c.commands, Sites: c.documents,
+		Pool: c.pool, History: c.history, Alarms: c.alarms, Board: c.board, Commands: c.commands, Sites: c.documents, Logs: c.logs,
 	}, c.log)
 	if err != nil {
 		_ = c.spool.Close() // nothing of worth is in its memory yet
@@ -126,7 +134,8 @@ func (c *Centre) openSpool(ctx context.Context, dir string) error {
 // Close stops the sites and delivers what it can of the spool. The rest waits for the next start.
 func (c *Centre) Close() error {
 	c.saving.Lock()
-	defer c.saving.Unlock()
+	c.closed = true
+	c.saving.Unlock()
 	var stopping sync.WaitGroup
 	for _, s := range c.sites.all() {
 		stopping.Go(s.Stop)

@@ -9,7 +9,10 @@ import (
 	"github.com/lzh-scada/lzh/internal/command"
 	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/fault"
+	"github.com/lzh-scada/lzh/internal/period"
+	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
+	"github.com/lzh-scada/lzh/internal/site"
 )
 
 // maxCommandText is the length in bytes past which a text is no state and no number.
@@ -22,6 +25,7 @@ type Command struct {
 	Point    string         `json:"point"`
 	Time     time.Time      `json:"time"`
 	By       string         `json:"by"`
+	Action   record.Action  `json:"action,omitempty" enum:"program,hold,release" doc:"None for a person's plain command"`
 	Value    *float64       `json:"value"`
 	State    string         `json:"state,omitempty"`
 	OldValue *float64       `json:"old_value"`
@@ -33,7 +37,7 @@ type Command struct {
 
 func commandOf(s *runningSite, c record.Command) Command {
 	return Command{
-		ID: c.ID, Site: s.id, Point: c.Point, Time: c.Time.Time().In(s.zone()), By: c.Actor,
+		ID: c.ID, Site: s.id, Point: c.Point, Time: c.Time.Time().In(s.zone()), By: c.Actor, Action: c.Action,
 		Value: c.Value, State: c.State, OldValue: c.OldValue, OldState: c.OldState,
 		Result: c.Result, Refusal: c.Refusal, Detail: c.Detail,
 	}
@@ -43,6 +47,51 @@ func commandOf(s *runningSite, c record.Command) Command {
 type Wish struct {
 	Text   string
 	Number float64
+	// Hold keeps programs off the point until it is released, or Until that time in the site's zone.
+	Hold     bool
+	Until    string
+	Priority *int // nil: the highest that the user's role has
+}
+
+// priorityOf returns the highest priority (FND's prd) that a role may give a command.
+func priorityOf(role auth.Role) int {
+	switch role {
+	case auth.Admin:
+		return site.MaxPriority
+	case auth.Engineer:
+		return 2
+	case auth.Operator:
+		return 1
+	default:
+		return 0
+	}
+}
+
+func (w Wish) request(who auth.Principal, address string, zone *time.Location) (engine.Request, error) {
+	r := engine.Request{ID: rand.Text(), Actor: who.Name, Address: address, Text: w.Text, Number: w.Number, Priority: priorityOf(who.Role)}
+	if len(w.Text) > maxCommandText {
+		return r, fault.New(fault.Invalid, "value: the text is longer than any state")
+	}
+	if w.Priority != nil {
+		if *w.Priority < 0 || *w.Priority > r.Priority {
+			return r, fault.New(fault.Forbidden, "priority: the role %s may give 0 to %d", who.Role, r.Priority)
+		}
+		r.Priority = *w.Priority
+	}
+	if w.Hold || w.Until != "" {
+		r.Action = record.ActionHold
+	}
+	if w.Until != "" {
+		until, err := period.ParseTime(w.Until, zone)
+		if err != nil {
+			return r, fault.New(fault.Invalid, "until: %v", err)
+		}
+		if !until.After(time.Now()) {
+			return r, fault.New(fault.Invalid, "until: the time has passed")
+		}
+		r.Until = point.At(until)
+	}
+	return r, nil
 }
 
 // Command sends a command and returns its record. Only a Result of done means that the device has
@@ -52,10 +101,10 @@ func (c *Centre) Command(ctx context.Context, siteID, address string, wish Wish)
 	if err != nil {
 		return Command{}, err
 	}
-	if len(wish.Text) > maxCommandText {
-		return Command{}, fault.New(fault.Invalid, "value: the text is longer than any state")
+	request, err := wish.request(auth.From(ctx), address, s.zone())
+	if err != nil {
+		return Command{}, err
 	}
-	request := engine.Request{ID: rand.Text(), Actor: auth.From(ctx).Name, Address: address, Text: wish.Text, Number: wish.Number}
 	var result record.Command
 	if denied := Authorize(ctx, auth.Operator, siteID); denied != nil {
 		result, err = s.Refuse(request, record.RefusalRole, denied.Error())

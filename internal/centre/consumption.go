@@ -44,10 +44,7 @@ func (c *Centre) Consumption(ctx context.Context, siteID, address string, span S
 	if err := c.needDatabase(ctx); err != nil {
 		return Consumption{}, err
 	}
-	settings := meter.Settings{Rollover: p.Config.Rollover, Reversible: p.Config.Reversible}
-	if device := s.document.Load().Device(p.Config.Device); device != nil {
-		settings.Poll = device.PollInterval()
-	}
+	settings := meter.Settings{Rollover: p.Config.Rollover, Reversible: p.Config.Reversible, Poll: s.document.Load().PollInterval(p.Config)}
 	counted, err := meter.Consume(ctx, c.history, point.ID{Site: s.Key(), Point: p.Key}, settings, edges)
 	if err != nil {
 		return Consumption{}, err

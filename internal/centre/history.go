@@ -37,9 +37,12 @@ func (s Span) bounds(zone *time.Location) (from, to point.Millis, err error) {
 		if err != nil {
 			return 0, 0, fault.New(fault.Invalid, "%s: %v", end.name, err)
 		}
+		if t.Year() < 1900 || t.Year() > 9000 {
+			t = time.Date(min(max(t.Year(), 1900), 9000), 1, 1, 0, 0, 0, 0, time.UTC) // beyond all history, and still a time in every zone
+		}
 		*end.into = point.At(t)
 	}
-	if from > to {
+	if from > to && s.From != "" {
 		return 0, 0, fault.New(fault.Invalid, "from: it lies after to")
 	}
 	return from, to, nil
@@ -80,7 +83,9 @@ type Sample struct {
 
 func sampleOf(s point.Sample, zone *time.Location) Sample {
 	view := Sample{Time: s.Time.Time().In(zone), Value: record.Number(s.Value), Quality: s.Quality(), Flags: s.Status.Flags()}
-	if s.Status.Has(point.Discontinuity) {
+	if s.Status.Has(point.Stale) {
+		view.Value, view.Flags = nil, nil
+	} else if s.Status.Has(point.Discontinuity) {
 		view.LastSave = record.Number(s.LastSave)
 	}
 	return view
@@ -88,8 +93,9 @@ func sampleOf(s point.Sample, zone *time.Location) Sample {
 
 // series is the stored data of a point that the user may see.
 type series struct {
-	id   point.ID
-	zone *time.Location
+	id         point.ID
+	zone       *time.Location
+	staleAfter time.Duration // of a point that is fed by readings
 }
 
 func (c *Centre) series(ctx context.Context, siteID, address string) (series, error) {
@@ -97,7 +103,11 @@ func (c *Centre) series(ctx context.Context, siteID, address string) (series, er
 	if err != nil {
 		return series{}, err
 	}
-	return series{point.ID{Site: s.Key(), Point: p.Key}, s.zone()}, c.needDatabase(ctx)
+	found := series{id: point.ID{Site: s.Key(), Point: p.Key}, zone: s.zone()}
+	if p.Config.Fed() {
+		found.staleAfter = p.Config.StaleAfter.Std()
+	}
+	return found, c.needDatabase(ctx)
 }
 
 // History returns a page of a point's samples, oldest first, and the cursor of the next page.
@@ -138,7 +148,7 @@ func (c *Centre) samples(ctx context.Context, siteID, address string, span Span,
 		return nil, err
 	}
 	return func(yield func(Sample, error) bool) {
-		for sample, err := range c.history.Samples(ctx, s.id, max(from, notBefore), to) {
+		for sample, err := range c.withGaps(ctx, s, max(from, notBefore), to) {
 			if !yield(sampleOf(sample, s.zone), err) {
 				return
 			}
@@ -157,10 +167,14 @@ func (c *Centre) SampleBefore(ctx context.Context, siteID, address string, span 
 	if err != nil {
 		return nil, err
 	}
-	for sample, err := range c.history.Backward(ctx, s.id, from) {
-		return new(sampleOf(sample, s.zone)), err
+	last, err := c.lastBefore(ctx, s, from)
+	if gap, ok := s.gapAfter(last, from); ok {
+		last = gap
 	}
-	return nil, nil
+	if last.Time == 0 {
+		return nil, err
+	}
+	return new(sampleOf(last, s.zone)), err
 }
 
 // Bucket sums up the samples of an interval.
@@ -186,6 +200,9 @@ func (c *Centre) Buckets(ctx context.Context, siteID, address string, span Span)
 		return nil, err
 	}
 	found, err := c.history.Buckets(ctx, s.id, edges)
+	if err == nil {
+		err = c.markGaps(ctx, s, found)
+	}
 	buckets := make([]Bucket, len(found))
 	for i, b := range found {
 		buckets[i] = Bucket{

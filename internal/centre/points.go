@@ -30,15 +30,31 @@ type Point struct {
 	Device  string        `json:"device,omitempty"`
 	Reason  string        `json:"reason,omitempty" doc:"Why the quality is fault"`
 
+	SetBy    *SetBy    `json:"set_by,omitempty" doc:"Who gave it its nominal value"`
+	Override *Override `json:"override,omitempty"`
+	Mask     site.Mask `json:"mask,omitempty"`
+	Hidden   bool      `json:"hidden,omitempty"`
+
 	Config *site.Point `json:"-"` // must not be changed
+}
+
+// SetBy is the person or program whose command a point took last.
+type SetBy struct {
+	Name    string    `json:"name"`
+	Program bool      `json:"program"`
+	Time    time.Time `json:"time"`
 }
 
 func pointOf(doc *site.Document, p engine.Point) Point {
 	c := p.Config
 	view := Point{
 		Site: doc.ID, Address: c.Address, Kind: c.Kind, Text: c.Text, Unit: c.Unit.Symbol, States: c.StateTexts(), Device: c.Device,
-		Value: record.Number(p.Value), Nominal: record.Number(p.Nominal),
+		Value: record.Number(p.Value), Nominal: p.Setting.Nominal,
 		Quality: p.Quality(), Flags: p.Status.Flags(), Reason: p.Reason, Config: c,
+		Override: overrideOf(p.Setting.Override, doc.Zone()), Mask: c.Mask, Hidden: c.Hidden,
+	}
+	if p.Setting.Nominal != nil {
+		view.SetBy = &SetBy{Name: p.Setting.Actor, Program: p.Setting.Program, Time: p.Setting.Time.Time().In(doc.Zone())}
 	}
 	if state := c.StateText(p.Value); state != "" {
 		view.State = &state

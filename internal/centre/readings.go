@@ -9,6 +9,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/fault"
+	"github.com/lzh-scada/lzh/internal/period"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/readings"
 	"github.com/lzh-scada/lzh/internal/site"
@@ -61,6 +62,9 @@ func (c *Centre) AddReadings(ctx context.Context, siteID string, upload Upload) 
 		if err := scaleReadings(configs[series.Key], series.Samples); err != nil {
 			return Receipt{}, err
 		}
+		if err := checkReadings(configs[series.Key], series.Samples, target.Zone); err != nil {
+			return Receipt{}, err
+		}
 	}
 	if err := c.store(ctx, s, read.Series, configs); err != nil {
 		return Receipt{}, err
@@ -76,10 +80,16 @@ func (c *Centre) store(ctx context.Context, s *runningSite, all []point.Series, 
 	if err := c.history.Import(ctx, s.Key(), all); err != nil {
 		return err
 	}
+	var fed []engine.Reading
 	for _, series := range all {
 		c.imported.Add(uint64(len(series.Samples)))
-		s.Feed(configs[series.Key].Address, series.Samples)
+		if p := configs[series.Key]; p.Fed() {
+			for _, sample := range series.Samples {
+				fed = append(fed, engine.Reading{Address: p.Address, Sample: sample})
+			}
+		}
 	}
+	s.Feed(fed)
 	c.settle(ctx)
 	return nil
 }
@@ -94,6 +104,21 @@ func scaleReadings(p *site.Point, samples []point.Sample) error {
 	for i, raw := range samples {
 		if samples[i] = scale.Sample(raw); math.IsInf(samples[i].Value, 0) || math.IsInf(samples[i].LastSave, 0) {
 			return fault.New(fault.Invalid, "%s: the reading %g is too large for the point's scale", p.Address, raw.Value)
+		}
+	}
+	return nil
+}
+
+// checkReadings refuses readings that would pass for something that they are not: a command outside the
+// point's range, or what a device or a calculation has yet to tell.
+func checkReadings(p *site.Point, samples []point.Sample, zone *time.Location) error {
+	now := point.At(time.Now())
+	for _, s := range samples {
+		switch {
+		case !p.Fed() && s.Time > now:
+			return fault.New(fault.Invalid, "%s: the reading at %s lies in the future, and the point gets its own values", p.Address, period.Format(s.Time.Time(), zone))
+		case p.Fed() && p.Range != nil && (s.Value < p.Range[0] || s.Value > p.Range[1]):
+			return fault.New(fault.Invalid, "%s: %g at %s is outside the range from %g to %g", p.Address, s.Value, period.Format(s.Time.Time(), zone), p.Range[0], p.Range[1])
 		}
 	}
 	return nil

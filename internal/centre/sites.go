@@ -3,13 +3,18 @@ package centre
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/alarm"
 	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/engine"
+	"github.com/lzh-scada/lzh/internal/fault"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/site"
 	"github.com/lzh-scada/lzh/internal/sitestore"
@@ -96,32 +101,77 @@ func (c *Centre) SaveSite(ctx context.Context, siteID string, data []byte) (*sit
 	if err := c.needDatabase(ctx); err != nil {
 		return nil, err
 	}
+	return doc, c.editSite(ctx, siteID, auth.From(ctx).Name, func(*site.Document) (*site.Document, error) { return doc, nil })
+}
+
+// editSite stores and puts in force what edit makes of a site's document, which is nil for a new site.
+func (c *Centre) editSite(ctx context.Context, siteID, who string, edit func(*site.Document) (*site.Document, error)) error {
 	// A client that hangs up must not leave a document stored but not in force.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
 	defer cancel()
-	if err := c.putInForce(ctx, doc); err != nil {
-		return nil, err
-	}
-	c.settle(ctx)
-	return doc, nil
-}
-
-func (c *Centre) putInForce(ctx context.Context, doc *site.Document) error {
+	defer c.settle(ctx)
 	c.saving.Lock()
 	defer c.saving.Unlock()
-	who := auth.From(ctx).Name
+	if c.closed {
+		return fault.New(fault.Unavailable, "lzh is stopping")
+	}
+	s := c.sites.withID(siteID)
+	var old *site.Document
+	if s != nil {
+		old = s.document.Load()
+	}
+	doc, err := edit(old)
+	if err != nil {
+		return err
+	}
+	var latest map[point.Key]point.Sample
+	if s != nil {
+		if latest, err = c.latestFor(ctx, s, old, doc); err != nil {
+			return err
+		}
+	}
 	stored, err := c.documents.Save(ctx, doc, who)
 	if err != nil {
 		return err
 	}
-	c.log.Info("site saved", "site", doc.ID, "revision", stored.Revision, "by", who)
-	s := c.sites.withID(doc.ID)
+	c.log.Info("site saved", "site", siteID, "revision", stored.Revision, "by", who)
 	if s == nil {
 		return c.startSite(ctx, stored)
 	}
-	s.Configure(engine.Config{Site: doc, Keys: stored.Keys})
+	s.Configure(engine.Config{Site: doc, Keys: stored.Keys}, latest)
 	s.document.Store(doc)
 	return nil
+}
+
+// latestFor returns the last samples that points which return to a document go on from. It refuses a
+// change that would give a counter's stored readings another meaning.
+func (c *Centre) latestFor(ctx context.Context, s *runningSite, old, doc *site.Document) (map[point.Key]point.Sample, error) {
+	before := make(map[string]*site.Point, len(old.Points))
+	for i := range old.Points {
+		before[old.Points[i].Address] = &old.Points[i]
+	}
+	var report document.Report
+	added := false
+	for i := range doc.Points {
+		p, was := &doc.Points[i], before[doc.Points[i].Address]
+		if added = added || was == nil; was == nil || was.Kind != point.Counter || p.Kind != point.Counter {
+			continue
+		}
+		otherUnit := was.Unit.Symbol != "" && !strings.EqualFold(was.Unit.Symbol, p.Unit.Symbol)
+		if !otherUnit && (!was.Fed() || !p.Fed() || slices.Equal(was.Scale, p.Scale)) {
+			continue
+		}
+		state, _ := s.Point(p.Address)
+		if last, err := c.lastBefore(ctx, series{id: point.ID{Site: s.Key(), Point: state.Key}}, math.MaxInt64); err != nil {
+			return nil, err
+		} else if last.Time != 0 || state.Time != 0 {
+			report.Add(document.Index("points", i), p.Address+" has readings, which another unit or scale would falsify", "give the new counter an address of its own")
+		}
+	}
+	if err := report.Err(); err != nil || !added {
+		return nil, err
+	}
+	return c.history.Latest(ctx, s.Key(), point.At(time.Now().Add(engine.MaxSkew)))
 }
 
 // startSites runs every stored site. The spool goes first: what it holds from before a crash is the
@@ -139,7 +189,10 @@ func (c *Centre) startSites(ctx context.Context) error {
 	}
 	for _, id := range ids {
 		stored, err := c.documents.Load(ctx, id)
-		if err != nil {
+		if _, unreadable := errors.AsType[*document.Error](err); unreadable {
+			c.log.Error("a site cannot be read and does not run; save its document again", "site", id, "error", err)
+			continue
+		} else if err != nil {
 			return err
 		}
 		if err := c.startSite(ctx, stored); err != nil {
@@ -157,7 +210,7 @@ func (c *Centre) startSite(ctx context.Context, stored sitestore.Site) (err erro
 	if past.Standing, err = c.alarms.Standing(ctx, stored.Key); err != nil {
 		return err
 	}
-	if past.Nominals, err = c.commands.Resume(ctx, stored.Key); err != nil {
+	if past.Settings, err = c.commands.Resume(ctx, stored.Key); err != nil {
 		return err
 	}
 	c.sites.start(stored.Key, engine.Config{Site: stored.Document, Keys: stored.Keys}, past, c.env)

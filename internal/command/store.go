@@ -32,36 +32,44 @@ func (s *Store) Apply(ctx context.Context, tx pgx.Tx, reports []Report) error {
 	var writes pgx.Batch
 	for _, c := range reports {
 		writes.Queue(`
-			INSERT INTO commands (id, site, point, time, actor, value, state, old_value, old_state, result, refusal, detail)
-			VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
+			INSERT INTO commands (id, site, point, time, actor, value, state, old_value, old_state, result, refusal, detail, action)
+			VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
 			ON CONFLICT (id) DO UPDATE SET result = $10, refusal = $11, detail = $12 WHERE commands.result = 'pending'`,
-			c.ID, c.Site, c.Point, c.Time.Time(), c.Actor, c.Value, c.State, c.OldValue, c.OldState, c.Result, c.Refusal, c.Detail)
+			c.ID, c.Site, c.Point, c.Time.Time(), c.Actor, c.Value, c.State, c.OldValue, c.OldState, c.Result, c.Refusal, c.Detail, c.Action)
+	}
+	return tx.SendBatch(ctx, &writes).Close()
+}
+
+// SettingReport is a setting with its site.
+type SettingReport struct {
+	Site point.SiteKey
+	record.Setting
+}
+
+// ApplySettings records what points are set to, in the caller's transaction.
+func (s *Store) ApplySettings(ctx context.Context, tx pgx.Tx, reports []SettingReport) error {
+	if len(reports) == 0 {
+		return nil
+	}
+	var writes pgx.Batch
+	for _, r := range reports {
+		writes.Queue(`INSERT INTO settings (site, point, setting) VALUES ($1, $2, $3) ON CONFLICT (site, point) DO UPDATE SET setting = $3`,
+			r.Site, r.Point, r.Setting)
 	}
 	return tx.SendBatch(ctx, &writes).Close()
 }
 
 // Resume prepares for a site's start. It marks the commands that were on their way when the site
-// stopped as unconfirmed, and returns the value last commanded for each address.
-func (s *Store) Resume(ctx context.Context, site point.SiteKey) (map[string]float64, error) {
+// stopped as unconfirmed, and returns what its points were last set to.
+func (s *Store) Resume(ctx context.Context, site point.SiteKey) ([]record.Setting, error) {
 	_, err := s.pool.Exec(ctx, `
 		UPDATE commands SET result = $2, detail = 'lzh stopped before the device answered'
 		WHERE site = $1 AND result = 'pending'`, site, record.ResultUnconfirmed)
 	if err != nil {
 		return nil, err
 	}
-	rows, _ := s.pool.Query(ctx, `
-		SELECT DISTINCT ON (point) point, value FROM commands WHERE site = $1 AND result = $2
-		ORDER BY point DESC, sequence DESC`, site, record.ResultDone)
-	nominals := map[string]float64{}
-	for rows.Next() {
-		var address string
-		var value float64
-		if err := rows.Scan(&address, &value); err != nil {
-			return nil, err
-		}
-		nominals[address] = value
-	}
-	return nominals, rows.Err()
+	rows, _ := s.pool.Query(ctx, `SELECT setting FROM settings WHERE site = $1`, site)
+	return pgx.CollectRows(rows, pgx.RowTo[record.Setting])
 }
 
 // Entry is a stored command.
@@ -73,12 +81,12 @@ type Entry struct {
 // List returns the commands to a point, newest first. If before is not 0, it starts below that sequence.
 func (s *Store) List(ctx context.Context, site point.SiteKey, address string, before int64, limit int) ([]Entry, error) {
 	rows, _ := s.pool.Query(ctx, `
-		SELECT sequence, id, time, point, actor, value, state, old_value, old_state, result, refusal, detail
+		SELECT sequence, id, time, point, actor, value, state, old_value, old_state, result, refusal, detail, action
 		FROM commands WHERE site = $1 AND point = $2 AND ($3::bigint = 0 OR sequence < $3)
 		ORDER BY sequence DESC LIMIT $4`, site, address, before, limit)
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (e Entry, err error) {
 		var at time.Time
-		err = row.Scan(&e.Sequence, &e.ID, &at, &e.Point, &e.Actor, &e.Value, &e.State, &e.OldValue, &e.OldState, &e.Result, &e.Refusal, &e.Detail)
+		err = row.Scan(&e.Sequence, &e.ID, &at, &e.Point, &e.Actor, &e.Value, &e.State, &e.OldValue, &e.OldState, &e.Result, &e.Refusal, &e.Detail, &e.Action)
 		e.Time = point.At(at)
 		return e, err
 	})

@@ -17,7 +17,11 @@ type decoder struct{ report *Report }
 
 func (d decoder) decode(node *yaml.Node, into reflect.Value, path string) {
 	node = resolve(node)
+	if isNull(node) && node.Value == "" && node.Column > 0 && into.Type() == reflect.TypeFor[*float64]() {
+		d.fail(node, path, Problem{Message: "the number is missing", Fix: "write it, or remove the key"})
+	}
 	if d.report.Full() || isNull(node) {
+		into.SetZero()
 		return
 	}
 	if err := d.value(node, into, path); err != nil {

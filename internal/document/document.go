@@ -21,13 +21,17 @@ import (
 // The limits of a document.
 const (
 	MaxBytes  = 32 << 20
-	MaxValues = 2_500_000 // counted with every alias unfolded
+	MaxValues = 1_500_000 // counted with every alias unfolded
 	MaxDepth  = 32
 )
 
 // Read fills a T from data. The report holds what was wrong, and takes further problems from whoever
 // checks the value's meaning. If the text cannot be parsed at all, the value is nil.
-func Read[T any](data []byte) (*T, *Report) {
+func Read[T any](data []byte) (*T, *Report) { return Patch(*new(T), data) }
+
+// Patch is Read over a copy of a value. Keys that data leaves out stay as they are, null resets one,
+// and a list or an optional value is replaced whole. The original is not changed.
+func Patch[T any](value T, data []byte) (*T, *Report) {
 	report := &Report{}
 	root, problem := parse(data)
 	if problem != nil {
@@ -35,22 +39,20 @@ func Read[T any](data []byte) (*T, *Report) {
 		return nil, report
 	}
 	report.root = root
-	value := new(T)
-	decoder{report}.decode(root, reflect.ValueOf(value).Elem(), "")
-	return value, report
+	decoder{report}.decode(root, reflect.ValueOf(&value).Elem(), "")
+	return &value, report
 }
 
 func parse(data []byte) (*yaml.Node, *Problem) {
 	if len(data) > MaxBytes {
-		return nil, &Problem{Message: fmt.Sprintf("the document is larger than %d MB", MaxBytes>>20), Fix: "split it"}
+		return nil, tooLarge()
 	}
 	decoded, err := charset.Decode(data)
 	if err != nil {
 		return nil, &Problem{Message: err.Error(), Fix: "save it as UTF-8 text"}
 	}
 	text := []byte(decoded)
-	// A parsed value costs a hundred times its two bytes of text, so count before parsing.
-	if countAny(text, ",\n[{") > MaxValues {
+	if countValues(text) > MaxValues {
 		return nil, tooManyValues()
 	}
 	root, problem := parseText(text)
@@ -136,11 +138,27 @@ func tooManyValues() *Problem {
 	return &Problem{Message: fmt.Sprintf("the document has more than %d values", MaxValues), Fix: "split it"}
 }
 
-func countAny(text []byte, characters string) (n int) {
-	for _, c := range []byte(characters) {
-		n += bytes.Count(text, []byte{c})
+func tooLarge() *Problem {
+	return &Problem{Message: fmt.Sprintf("the document is larger than %d MB", MaxBytes>>20), Fix: "split it"}
+}
+
+// countValues estimates the values in a text without parsing it, since a parsed value costs a hundred
+// times its two bytes. Each is set off by a comma or a line end, or opens with a bracket or a dash.
+func countValues(text []byte) int {
+	count := func(mark string) int { return bytes.Count(text, []byte(mark)) }
+	return max(count(","), count("\n")) + count("[") + count("{") + count("- - ")*2 + count("? ")
+}
+
+// CheckSize refuses a text that Read would refuse for its size.
+func CheckSize(text []byte) error {
+	problem := tooLarge()
+	if len(text) <= MaxBytes {
+		if problem = tooManyValues(); countValues(text) <= MaxValues {
+			return nil
+		}
 	}
-	return n
+	problem.Message += " once it is written out in full"
+	return &Error{Problems: []Problem{*problem}}
 }
 
 func resolve(node *yaml.Node) *yaml.Node {

@@ -3,6 +3,7 @@ package document
 import (
 	"encoding/json"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -45,11 +46,16 @@ func (v Value) Items() ([]Value, bool) {
 	return items, true
 }
 
+var groupedThousands = regexp.MustCompile(`^[1-9]\d{1,2}\.000$`)
+
 // Float returns a finite number.
 func (v Value) Float() (float64, error) {
 	text, err := v.Text()
 	if err != nil {
 		return 0, err
+	}
+	if groupedThousands.MatchString(text) {
+		return 0, Problem{Message: Quote(text) + " may have a thousands mark", Fix: "write it without the point, or without the zeros"}
 	}
 	f, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
 	if err == nil && !math.IsNaN(f) && !math.IsInf(f, 0) {

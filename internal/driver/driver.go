@@ -26,8 +26,9 @@ type Config struct {
 type Point struct {
 	Address string
 	Kind    point.Kind
-	Source  string // where the value is read, in the driver's notation
-	Target  string // where commands are written, if not to Source
+	Source  string        // where the value is read, in the driver's notation
+	Target  string        // where commands are written, if not to Source
+	Poll    time.Duration // how often it is read; 0: as often as Config.Poll says
 }
 
 // Factory checks a configuration and plans the requests. It does no I/O, so that it also serves to

@@ -77,7 +77,7 @@ func TestARestartFindsAnAlarmThatTheCrashCutOff(t *testing.T) {
 	r := newRig(t, delayed)
 	r.history["T"] = []point.Sample{{Time: start, Value: 95}}
 	r.at(m).crash(delayed, 0)
-	r.at(5 * m).wantAlarms("1m30s T high alarm")
+	r.at(5 * m).wantAlarms("30s T high alarm")
 }
 
 func TestANewDocumentKeepsValuesAndReassessesAlarms(t *testing.T) {

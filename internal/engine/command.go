@@ -3,6 +3,8 @@ package engine
 import (
 	"fmt"
 	"math"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -10,67 +12,65 @@ import (
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
+	"github.com/lzh-scada/lzh/internal/site"
 )
 
 // Request is a command as it is asked for.
 type Request struct {
 	ID      string
 	Actor   string
+	Action  record.Action
 	Address string
 	// Text is a state's text, or a number written out. If it is empty, Number holds the value.
-	Text   string
-	Number float64
+	Text     string
+	Number   float64
+	Priority int          // of a person's command: FND's prd
+	Until    point.Millis // of a hold; 0: until it is released
 }
 
 // Order is a command that has been checked. It is to be carried out if its Result is pending.
 type Order struct {
 	record.Command
-	Device string  // "" for an internal point
-	Index  int     // the driver's index of the point
-	Raw    float64 // the value as the driver writes it
+	Until point.Millis // as requested
+	Index int          // the driver's index of the point
+	Raw   float64      // the value as the driver writes it
 }
 
-// Check holds a command against the point's kind, states, range, lock, local control and device, and
-// changes nothing. The writer is the driver of the point's device, or nil. It returns false if there
-// is no such point.
+// Check holds a command against the point's kind, states, range, access, lock, local control and
+// device, and changes nothing. The writer is the driver of the point's device, or nil. It returns false
+// if there is no such point.
 func (e *Engine) Check(now point.Millis, r Request, writer driver.Writer) (Order, bool) {
-	p := e.byAddress[r.Address]
+	p := e.point(r.Address)
 	if p == nil {
 		return Order{}, false
 	}
 	value := p.valueOf(r)
-	order := Order{Device: p.config.Device, Index: p.deviceIndex, Command: record.Command{
-		ID: r.ID, Time: now, Point: r.Address, Actor: r.Actor, Result: record.ResultPending,
-		Value: record.Number(value), State: p.config.StateText(value),
-		OldValue: record.Number(p.current.Value), OldState: p.config.StateText(p.current.Value),
-	}}
 	refusal, detail := p.checkValue(r, value)
+	order := Order{Until: r.Until, Index: p.deviceIndex}
 	if refusal == "" && p.device != nil {
-		order.Raw, refusal, detail = p.fit(value, writer)
+		order.Raw, value, refusal, detail = p.fit(r, value, writer)
+	}
+	if refusal == "" {
+		refusal, detail = p.checkAccess(r)
 	}
 	if refusal == "" {
 		refusal, detail = p.checkCircumstances()
 	}
-	if refusal != "" {
+	if order.Command = p.command(now, r, value); refusal != "" {
 		order.Command = order.Refuse(refusal, detail)
 	}
 	return order, true
 }
 
-// Confirm takes the news that a command was carried out. An internal point takes its value at once;
-// a device's point shows it when the device reports it.
-func (e *Engine) Confirm(now point.Millis, command record.Command) {
-	p := e.byAddress[command.Point]
-	if p == nil {
-		return
-	}
-	p.nominal = *command.Value
-	e.touch(p)
-	if p.device == nil {
-		e.accept(now, p, point.Sample{Time: p.stamp(now), Value: p.nominal}, "")
-		e.store(p, p.current)
+func (p *pointState) command(now point.Millis, r Request, value float64) record.Command {
+	return record.Command{
+		ID: r.ID, Time: now, Point: p.config.Address, Actor: r.Actor, Action: r.Action, Result: record.ResultPending,
+		Value: record.Number(value), State: p.config.StateText(value),
+		OldValue: record.Number(p.current.Value), OldState: p.config.StateText(p.current.Value),
 	}
 }
+
+var decimalPattern = regexp.MustCompile(`^[-+]?\d+(\.\d+)?$`)
 
 // valueOf returns the value asked for, or NaN if the request's text means nothing.
 func (p *pointState) valueOf(r Request) float64 {
@@ -80,7 +80,8 @@ func (p *pointState) valueOf(r Request) float64 {
 	if i, ok := p.config.StateIndex(r.Text); ok {
 		return float64(i)
 	}
-	if number, err := strconv.ParseFloat(strings.TrimSpace(r.Text), 64); err == nil {
+	if text := strings.TrimSpace(r.Text); decimalPattern.MatchString(text) {
+		number, _ := strconv.ParseFloat(text, 64)
 		return number
 	}
 	return point.NoValue()
@@ -91,36 +92,70 @@ func (p *pointState) checkValue(r Request, value float64) (record.Refusal, strin
 	if r.Text == "" {
 		asked = fmt.Sprint(r.Number)
 	}
+	named, isName := p.config.StateIndex(asked)
 	switch c := p.config; {
-	case !c.Kind.TakesCommands():
+	case !c.TakesCommands():
 		return record.RefusalKind, fmt.Sprintf("a %s takes no commands", c.Kind)
 	case c.Kind.HasStates() && c.StateText(value) == "":
 		return record.RefusalValue, fmt.Sprintf("%s is not one of the states %s", asked, strings.Join(c.StateTexts(), ", "))
+	case isName && float64(named) != value && r.Action != record.ActionProgram:
+		return record.RefusalValue, fmt.Sprintf("%s is one state's index and another's text; send the text, in quotes", asked)
 	case record.Number(value) == nil:
 		return record.RefusalValue, asked + " is not a number"
 	case c.Range != nil && (value < c.Range[0] || value > c.Range[1]):
 		return record.RefusalRange, fmt.Sprintf("%s is outside the range from %g to %g", asked, c.Range[0], c.Range[1])
+	case c.Kind == point.Counter && (value < 0 || value > math.MaxInt32 || r.Action == record.ActionHold):
+		return record.RefusalRange, "a count can only be set, to a number from 0 up"
 	default:
 		return "", ""
 	}
 }
 
-// fit converts a value for the device. One that the device would round is refused, since whoever
-// asked for 21.5 must not be told "done" about 22.
-func (p *pointState) fit(value float64, writer driver.Writer) (float64, record.Refusal, string) {
+// fit converts a value for the device, and returns the raw and the true value. A person's that the
+// device would round is refused, since whoever asked for 21.5 must not be told "done" about 22. A
+// program's is rounded.
+func (p *pointState) fit(r Request, value float64, writer driver.Writer) (raw, fitted float64, refusal record.Refusal, detail string) {
 	if writer == nil {
-		return 0, record.RefusalKind, "the point's driver takes no commands"
+		return 0, value, record.RefusalKind, "the point's driver takes no commands"
 	}
-	raw := p.scale.Invert(value)
-	fitted, err := writer.Fit(p.deviceIndex, raw)
+	exact := p.scale.Invert(value)
+	raw, err := writer.Fit(p.deviceIndex, exact)
 	if err != nil {
-		return 0, record.RefusalRange, fmt.Sprintf("the device cannot hold %g: %v", value, err)
+		return 0, value, record.RefusalRange, fmt.Sprintf("the device cannot hold %g: %v", value, err)
 	}
-	const float32Precision, arithmeticNoise = 1.0 / (1 << 23), 1e-9
-	if math.Abs(fitted-raw) > math.Abs(raw)*float32Precision+arithmeticNoise {
-		return 0, record.RefusalValue, fmt.Sprintf("the device cannot hold %g; the nearest it can is %g", value, p.scale.Apply(fitted))
+	const float32Precision, finestStep = 1.0 / (1 << 23), 1e-3
+	if math.Abs(raw-exact) <= min(math.Abs(exact)*float32Precision, finestStep)+decimalSlack {
+		return raw, value, "", ""
 	}
-	return fitted, "", ""
+	nearest := p.scale.Apply(raw)
+	if r.Action == record.ActionProgram {
+		refusal, detail = p.checkValue(Request{Action: r.Action, Number: nearest}, nearest)
+		return raw, nearest, refusal, detail
+	}
+	return 0, value, record.RefusalValue, fmt.Sprintf("the device cannot hold %g; the nearest it can is %g", value, nearest)
+}
+
+func (p *pointState) checkAccess(r Request) (record.Refusal, string) {
+	switch c, program := p.config, r.Action == record.ActionProgram; {
+	case c.Hidden:
+		return record.RefusalHidden, "the point is hidden"
+	case c.Kind == point.Counter && slices.Contains(c.ReadOnly, "actual"):
+		return record.RefusalAccess, "the count is read-only"
+	case program && c.Access.Mode == site.CentreOnly:
+		return record.RefusalAccess, "the point takes commands from the centre only"
+	case program && p.override != nil:
+		return record.RefusalOverride, p.override.Actor + " holds the point"
+	case program:
+		return "", ""
+	case c.Access.Mode == site.SiteOnly:
+		return record.RefusalAccess, "the point takes commands from the site's programs only"
+	case c.Access.Mode == site.SiteFirst && r.Action == record.ActionHold:
+		return record.RefusalAccess, "the point cannot be held against the site's programs"
+	case r.Priority < c.Access.Priority:
+		return record.RefusalAccess, fmt.Sprintf("the point needs the priority %d, and the command has %d", c.Access.Priority, r.Priority)
+	default:
+		return "", ""
+	}
 }
 
 func (p *pointState) checkCircumstances() (record.Refusal, string) {
@@ -140,8 +175,8 @@ func (p *pointState) checkCircumstances() (record.Refusal, string) {
 	}
 }
 
-// inDoubt reports whether a local or lock signal fails to tell. An internal one that was never set
-// locks nothing.
+// inDoubt reports whether a local or lock signal fails to tell. One that is fed by readings and has
+// never had any locks nothing.
 func (p *pointState) inDoubt() bool {
-	return p != nil && !p.current.Good() && (p.device != nil || p.current.Quality() != point.QualityUnknown)
+	return p != nil && !p.current.Good() && (!p.config.Fed() || p.heard.Time != 0)
 }

@@ -34,6 +34,7 @@ func TestCommandValuesAreChecked(t *testing.T) {
 		{"SW", "28.1", record.RefusalRange, 0},
 		{"SW", "21.35", record.RefusalValue, 0},
 		{"SW", "NaN", record.RefusalValue, 0},
+		{"SW", "0x1p4", record.RefusalValue, 0},
 		{"SW", "21,5", record.RefusalValue, 0},
 		{"WIDE", "40000", record.RefusalRange, 0},
 		{"SB", "ein", "", 0}, // code 10 is EIN, AUS
@@ -76,11 +77,10 @@ func TestOnlyAnInternalPointTakesACommandsValueUnread(t *testing.T) {
 	r := newRig(t, commandable)
 	r.poll("SW", 200)
 	for _, address := range []string{"SW", "INT"} {
-		r.at(s).Confirm(r.now, r.check(address, "22").Command)
-		r.collect()
+		r.at(s).send(engine.Request{Address: address, Number: 22})
 	}
-	if p := r.point("SW"); p.Value != 20 || p.Nominal != 22 {
-		t.Errorf("the device's point has actual %v and nominal %v", p.Value, p.Nominal)
+	if p := r.point("SW"); p.Value != 20 || *p.Setting.Nominal != 22 {
+		t.Errorf("the device's point has actual %v and nominal %v", p.Value, *p.Setting.Nominal)
 	}
 	r.wantHistory("INT", "1s 22")
 	if old := r.check("INT", "23").OldValue; *old != 22 {

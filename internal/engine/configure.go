@@ -2,146 +2,157 @@ package engine
 
 import (
 	"maps"
+	"reflect"
 	"slices"
-	"time"
 
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/site"
 )
 
-// staleMargin is added to three polls and timeouts to give the time after which a silent point turns
-// stale. It leaves room for the turns of the device's neighbours on a slow line.
-const staleMargin = 10 * time.Second
-
-// Past is what is known of a site from before its engine starts.
-type Past struct {
-	Latest   map[point.Key]point.Sample
-	Nominals map[string]float64 // by address
-	Standing []record.Alarm
-	AliveAt  point.Millis // when the site is last known to have run
-}
-
-// Configure puts a new document in force. Points that still mean the same keep their values, and
-// their alarms are held against the new limits. Alarms whose point or device is gone are cleared.
-func (e *Engine) Configure(now point.Millis, config Config) {
-	oldPoints, oldDevices := e.points, e.devices
-	e.build(now, config)
+// Configure puts a new document in force. Points that still mean the same keep their values, and their
+// alarms are held against the new limits. Alarms whose cause is gone are cleared. A point that is new
+// to the document goes on from its sample in latest, if there is one.
+func (e *Engine) Configure(now point.Millis, config Config, latest map[point.Key]point.Sample) {
+	e.now = now
+	oldPoints, oldAddresses, oldDevices, oldChecks := e.points, e.addresses, e.devices, e.checks
+	e.build(config)
 	for _, old := range oldPoints {
-		p := e.byAddress[old.config.Address]
-		if p != nil && sameMeaning(old.config, p.config) {
-			p.memory = old.memory
-			continue
+		e.carryOver(old, e.point(old.config.Address))
+	}
+	for _, p := range e.points {
+		_, known := oldAddresses[p.config.Address]
+		if sample, ok := latest[p.key]; ok && !known {
+			e.restoreValue(p, sample, 0)
 		}
-		if old.device != nil {
-			e.storeGap(now, old)
-		}
-		e.keepTriggers(now, old, 0)
 	}
 	for _, id := range slices.Sorted(maps.Keys(oldDevices)) {
 		if d := e.devices[id]; d != nil && len(d.points) > 0 {
 			d.presence = oldDevices[id].presence
 		} else {
-			e.setDeviceAlarm(now, oldDevices[id], false)
+			e.setDeviceAlarm(oldDevices[id], false)
 		}
 	}
-	e.reassess(now)
+	checks := make(map[record.Cause]*checkState, len(e.checks))
+	for _, c := range e.checks {
+		checks[c.config.Cause()] = c
+	}
+	for _, old := range oldChecks {
+		if c := checks[old.config.Cause()]; c != nil && reflect.DeepEqual(c.config, old.config) {
+			c.findings = old.findings
+		} else {
+			old.report(e, now, false, 0)
+		}
+	}
+	e.reassess()
+}
+
+// carryOver gives p what its address had under the old document. With a nil p the address is gone.
+func (e *Engine) carryOver(old, p *pointState) {
+	if p != nil {
+		e.logParameters(old.config, p)
+	}
+	if p != nil && sameMeaning(old.config, p.config) && (!p.config.Fed() || old.stateFits(p)) {
+		p.memory = old.memory
+		e.retune(old.config, p)
+		return
+	}
+	e.raise(old, e.now, 0)
+	if old.last.Nominal != nil {
+		e.effects.Settings = append(e.effects.Settings, record.Setting{Point: old.config.Address})
+	}
+	if p == nil {
+		e.storeGap(e.now, old)
+		return
+	}
+	e.breakOff(old)
+	p.stored, p.heard.Time, p.oldEnd = old.stored, old.stored.Time, old.oldEnd
+}
+
+// breakOff ends a point's history under its old meaning, so that not even a restart brings a value of
+// that back. A counter keeps its last reading for the first one of its new register.
+func (e *Engine) breakOff(p *pointState) {
+	if p.heard.Time == 0 {
+		return
+	}
+	e.storeLastReading(p, p.current)
+	end := point.Gap(p.stamp(e.now))
+	if p.config.Kind == point.Counter && p.current.HasValue() {
+		p.oldEnd = new(p.current.Value)
+	}
+	if p.oldEnd != nil {
+		end.Status, end.LastSave = end.Status|point.Discontinuity, *p.oldEnd
+	}
+	e.store(p, end)
 }
 
 // sameMeaning reports whether a value read under one configuration still holds under the other.
 func sameMeaning(a, b *site.Point) bool {
-	return a.Kind == b.Kind && a.Device == b.Device && a.Source == b.Source &&
-		(a.Internal() || slices.Equal(a.Scale, b.Scale)) && len(a.StateTexts()) <= len(b.StateTexts())
+	return a.Kind.HasStates() == b.Kind.HasStates() && (a.Kind == point.Counter) == (b.Kind == point.Counter) &&
+		a.Device == b.Device && a.Source == b.Source && a.Fed() == b.Fed() && a.Calculate.Counts() == b.Calculate.Counts() &&
+		(a.Calculate.Counts() == "" || a.Calculate.Starts == b.Calculate.Starts) &&
+		(a.Internal() || slices.Equal(a.Scale, b.Scale))
 }
 
-// build sets up the points and devices of a document, none of them heard from yet.
-func (e *Engine) build(now point.Millis, config Config) {
-	doc := config.Site
-	e.site, e.timers = doc, nil
-	e.points = make([]*pointState, len(doc.Points))
-	e.byAddress = make(map[string]*pointState, len(doc.Points))
-	e.versions = make([]uint64, len(doc.Points))
-	states := make([]pointState, len(doc.Points))
-	for i := range doc.Points {
-		c := &doc.Points[i]
-		states[i] = pointState{config: c, index: i, key: config.Keys[i], scale: point.NewScale(c.Scale), staleAfter: c.StaleAfter.Std(), memory: newMemory()}
-		states[i].alarmStates, _ = c.AlarmStates()
-		e.points[i], e.byAddress[c.Address] = &states[i], &states[i]
+// stateFits reports whether the point's state is still one of next's, by its text or else its index.
+func (p *pointState) stateFits(next *pointState) bool {
+	return !p.heard.HasValue() || !p.config.Kind.HasStates() || next.config.StateText(sameState(p.config, next.config, p.heard.Value)) != ""
+}
+
+// sameState returns the index under b of the state that has a value's text under a, or else the value.
+func sameState(a, b *site.Point, value float64) float64 {
+	if i, ok := b.StateIndex(a.StateText(value)); ok {
+		return float64(i)
 	}
-	for _, p := range e.points {
-		p.local, p.lock = e.byAddress[p.config.Local], e.byAddress[p.config.Lock]
-		for _, guard := range []*pointState{p.local, p.lock} {
-			if guard != nil {
-				guard.guarded = append(guard.guarded, p)
-			}
-		}
+	return value
+}
+
+// retune fits what a point remembers to its new configuration.
+func (e *Engine) retune(old *site.Point, p *pointState) {
+	c := p.config
+	if old.Store != c.Store {
+		p.syncAt, p.reducing, p.drift = 0, nil, 0
 	}
-	e.devices = make(map[string]*deviceState, len(doc.Devices))
-	for _, binding := range doc.Bindings() {
-		d := &deviceState{config: binding.Device, presence: presence{state: DeviceConnecting, since: now}}
-		for deviceIndex, i := range binding.Points {
-			p := e.points[i]
-			p.device, p.deviceIndex = d, deviceIndex
-			if p.staleAfter == 0 {
-				p.staleAfter = 3*(binding.Config.Poll+binding.Config.Timeout) + staleMargin
-			}
-			d.points = append(d.points, p)
+	if !c.Kind.TakesCommands() && p.last.Nominal != nil {
+		p.setting = setting{}
+		e.saveSetting(p)
+	}
+	if slices.Equal(old.StateTexts(), c.StateTexts()) {
+		return
+	}
+	// A device's state is its number, but an internal point's is its text: reordering must not switch it.
+	if !c.Fed() {
+		if c.StateText(p.heard.Value) == "" {
+			p.heard.Value = point.NoValue()
 		}
-		e.devices[binding.Device.ID] = d
+		return
+	}
+	if p.last.Nominal != nil {
+		p.last.Nominal = new(sameState(old, c, *p.last.Nominal))
+		e.saveSetting(p)
+	}
+	if value := sameState(old, c, p.heard.Value); !point.SameValue(value, p.heard.Value) {
+		p.heard.Time, p.heard.Value, p.current.Value = p.stamp(e.now), value, value
+		e.store(p, p.heard)
 	}
 }
 
-// restore takes over the values and alarms from before a restart.
-func (e *Engine) restore(now point.Millis, past Past) {
-	for _, p := range e.points {
-		if nominal, ok := past.Nominals[p.config.Address]; ok && p.config.Kind.TakesCommands() {
-			p.nominal = nominal
-		}
-		latest, ok := past.Latest[p.key]
-		if !ok || p.config.Kind.HasStates() && latest.HasValue() && p.config.StateText(latest.Value) == "" {
-			continue
-		}
-		p.current, p.stored = latest, latest
-		// Only a reading's own rl, tl and f2 are its source's; the engine's are worked out again.
-		p.reported = latest.Status & sourceBits
-		if p.local != nil || p.lock != nil {
-			p.reported &^= point.Local | point.Locked
-		}
-		if p.alarmStates != nil {
-			p.reported &^= point.PlantFault
-		}
-		if p.device != nil {
-			e.turnStale(min(past.AliveAt, now), p)
+// logParameters writes the lines that the point's logging flags ask for about a change of them.
+func (e *Engine) logParameters(old *site.Point, p *pointState) {
+	c := p.config
+	for i, limit := range c.Limits.All() {
+		if before := old.Limits.All()[i]; c.Log.Limits && !limit.Same(before) {
+			e.logf(e.now, p, "%s %s", limit.Name, p.describe(valueOrNone(limit.Value)))
 		}
 	}
-	for _, alarm := range past.Standing {
-		if p := e.byAddress[alarm.Point]; p != nil {
-			p.resume(alarm)
-		} else if d := e.devices[alarm.Device]; d != nil && len(d.points) > 0 {
-			d.alarmed = true
-		} else {
-			e.effects.Alarms = append(e.effects.Alarms, record.Alarm{Cause: alarm.Cause, Time: now})
-		}
+	if c.Log.Codes && (old.Unit != c.Unit || !slices.Equal(old.StateTexts(), c.StateTexts())) {
+		e.logf(e.now, p, "unit %q, states %q", c.Unit.Symbol, c.StateTexts())
 	}
-	e.reassess(now)
 }
 
-// reassess holds every point's last value against the configuration in force.
-func (e *Engine) reassess(now point.Millis) {
-	e.version++
-	for _, p := range e.points {
-		if p.device != nil && p.device.state == DeviceAway {
-			e.turnStale(now, p)
-		}
-		e.keepTriggers(now, p, p.possible())
-		s := &p.current
-		if s.Time != 0 && !s.Status.Has(point.Stale) {
-			s.Status = p.reported | s.Status&point.Events
-			s.Status |= p.derivedBits(*s)
-			e.watch(now, now, p)
-		}
-		s.Status = s.Status&^(point.Local|point.Locked) | p.reported&(point.Local|point.Locked) | p.guardBits()
-		e.touch(p)
-		e.schedule(p)
+func valueOrNone(value *float64) float64 {
+	if value == nil {
+		return point.NoValue()
 	}
+	return *value
 }

@@ -88,7 +88,7 @@ func TestASilentPointTurnsStaleAndLeavesAGap(t *testing.T) {
 	if p := r.at(119 * s).point("T"); p.Quality() != point.QualityStale || p.Value != 20 {
 		t.Errorf("a minute after a reading: %+v", p.Sample)
 	}
-	r.wantHistory("T", "1m59s NaN stale")
+	r.wantHistory("T") // a gap between readings is found on reading, so that none can replace a late one
 	r.at(240*m).poll("U", 5)
 	r.wantHistory("U", "0s 5", "3h0m13s NaN stale", "4h0m0s 5") // three polls and timeouts, and ten seconds
 }

@@ -3,8 +3,10 @@ package engine
 import (
 	"fmt"
 	"math"
+	"strings"
 	"time"
 
+	"github.com/lzh-scada/lzh/internal/formula"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/site"
 )
@@ -19,104 +21,113 @@ type pointState struct {
 	index       int
 	key         point.Key
 	scale       point.Scale
+	poll        time.Duration // 0 without a device
 	staleAfter  time.Duration // 0: never
 	alarmStates []int
 	device      *deviceState // nil for an internal point
 	deviceIndex int          // the driver's index of this point
-	local, lock *pointState
-	guarded     []*pointState // the points that name this one as local or lock
 
+	local, lock, feedback *pointState
+	inputs                []*pointState // of its calculation
+	formula               *formula.Formula
+	dependents            []dependent
+	depth                 int
+	outdated              bool
+
+	timer timer
 	memory
-	timer
 }
 
 // memory is the part of a point that outlives a change of its configuration.
 type memory struct {
-	current  point.Sample // its Time is when the point was last heard from
-	reported point.Status // the source's own bits in the last reading
-	reason   string       // why there is a sensor fault
-	nominal  float64
+	heard   point.Sample // the last reading, with its source's bits and Stale
+	current point.Sample // the same with all that the engine makes of it
+	reason  string       // why the source reports a sensor fault
+	// lag is how late the last reading came. Readings may be uploaded long after their time, so each
+	// point keeps its own clock, which is ours less the lag: a wait ends when a later reading shows
+	// that it has passed, or when as long has passed without one.
+	lag point.Millis
+
 	storing
 	alarming
+	setting
+	flickering *flickering // nil until the state has changed under flicker control
+	counting   *counting   // of run hours and starts
 }
 
 func newMemory() memory {
 	none := point.Sample{Value: point.NoValue()}
-	return memory{current: none, nominal: point.NoValue(), storing: storing{stored: none}}
+	return memory{heard: none, current: none, storing: storing{stored: none}}
 }
 
-// accept makes a scaled sample the point's current one.
-func (e *Engine) accept(now point.Millis, p *pointState, s point.Sample, reason string) {
-	e.fireTriggers(p, now, s.Time)
-
-	previous := p.current
-	p.reported, p.reason = s.Status&sourceBits, reason
+// accept takes a scaled sample as the point's newest reading.
+func (e *Engine) accept(p *pointState, s point.Sample, reason string) {
+	e.catchUp(p, s.Time)
 	switch {
-	case p.reported.Has(point.SensorFault):
+	case s.Status.Has(point.SensorFault | point.Stale), p.config.Calculate != nil && !s.HasValue():
 	case !s.HasValue() || math.IsInf(s.Value, 0):
-		p.reported, p.reason = p.reported|point.SensorFault, "the value is not a number"
+		s.Status, reason = s.Status|point.SensorFault, "the value is not a number"
 	case p.config.Kind.HasStates() && p.config.StateText(s.Value) == "":
-		p.reported, p.reason = p.reported|point.SensorFault, fmt.Sprintf("%g is not the index of a state", s.Value)
+		s.Status, reason = s.Status|point.SensorFault, fmt.Sprintf("%g is not the index of a state", s.Value)
 		s.Value = point.NoValue()
 	}
 	if math.IsInf(s.Value, 0) {
 		s.Value = point.NoValue()
 	}
-	s.Status = p.reported
-	s.Status |= p.derivedBits(s) | p.guardBits()
-	s.Status |= p.eventBits(previous, s)
+	p.controlFlicker(s)
+	p.heard, p.reason, p.lag = s, reason, max(0, e.now-s.Time)
+	e.derive(p, s.Time, true)
+	e.pursue(p)
+}
+
+// derive works out the point's current sample at a time on its clock, and all that follows from it.
+// Fresh means that a reading has just come.
+func (e *Engine) derive(p *pointState, at point.Millis, fresh bool) {
+	previous, s := p.current, p.heard
+	if !fresh {
+		s.Status = s.Status&^point.Events | previous.Status&point.Events
+	}
+	if p.config.Hidden {
+		s.Value, s.Status = point.NoValue(), 0
+	} else if p.flickers() {
+		if s.Status |= point.SensorFault; !p.config.Flicker.KeepProcessing {
+			s.Value = p.flickering.held
+		}
+	}
+	s.Status |= p.guardBits()
+	p.current = s
+	e.watch(p, at)
+	s.Status |= p.alarmBits()
+	if fresh || s.Value != previous.Value {
+		s.Status |= p.eventBits(previous, s)
+	}
 	p.current = s
 
-	if !point.SameValue(previous.Value, s.Value) || previous.Status != s.Status || p.device == nil {
+	changed := !point.SameValue(previous.Value, s.Value) || (previous.Status^s.Status)&^point.Events != 0
+	if changed || previous.Status != s.Status || fresh && p.config.Fed() {
 		e.touch(p)
-		e.refreshGuarded(p)
 	}
-	e.watch(now, s.Time, p)
-	e.schedule(p)
-}
-
-// derivedBits returns the status bits that follow from the value.
-func (p *pointState) derivedBits(s point.Sample) point.Status {
-	if !s.Good() {
-		return 0
-	}
-	if p.config.Kind.HasStates() {
-		for _, state := range p.alarmStates {
-			if s.Value == float64(state) {
-				return point.PlantFault
-			}
+	if changed || fresh && p.config.Fed() {
+		for _, d := range p.dependents {
+			e.outdate(d)
 		}
-		return 0
 	}
-	limits := &p.config.Limits
-	var bits point.Status
-	switch {
-	case above(s.Value, limits.AlarmHigh):
-		bits = point.Warning | point.Alarm | point.High
-	case above(s.Value, limits.WarningHigh):
-		bits = point.Warning | point.High
-	case below(s.Value, limits.AlarmLow):
-		bits = point.Warning | point.Alarm
-	case below(s.Value, limits.WarningLow):
-		bits = point.Warning
+	if changed && p.config.Log != (site.Log{}) {
+		e.logChange(p, at, previous)
 	}
-	switch {
-	case p.config.Kind != point.Counter || bits == 0:
-		return bits
-	case bits.Has(point.Alarm):
-		return point.Abnormal | point.Severe
-	default:
-		return point.Abnormal
-	}
+	e.considerStoring(p, at, previous, fresh)
+	e.schedule(&p.timer)
 }
 
-func above(value float64, limit *float64) bool { return limit != nil && value > *limit }
-func below(value float64, limit *float64) bool { return limit != nil && value < *limit }
+// trusted reports whether the current value may raise and clear alarms.
+func (p *pointState) trusted() bool {
+	return p.heard.Good() && !p.config.Hidden && (!p.flickers() || p.config.Flicker.KeepProcessing)
+}
 
 // eventBits returns the bits that mark s as the sample with which something happened.
 func (p *pointState) eventBits(previous, s point.Sample) point.Status {
 	switch {
-	case !s.Good():
+	case !p.trusted():
 		return 0
 	case p.config.Kind.HasStates() && previous.HasValue() && previous.Value != s.Value:
 		return point.Changed
@@ -139,31 +150,94 @@ func (p *pointState) guardBits() point.Status {
 	return bits
 }
 
-func (e *Engine) refreshGuarded(guard *pointState) {
-	const bits = point.Local | point.Locked
-	for _, p := range guard.guarded {
-		if status := p.current.Status&^bits | p.reported&bits | p.guardBits(); status != p.current.Status {
-			p.current.Status = status
-			e.touch(p)
-		}
+// logChange writes the line that the point's logging flags ask for, if any.
+func (e *Engine) logChange(p *pointState, at point.Millis, previous point.Sample) {
+	const plantBits = point.PlantFault | point.Warning | point.Alarm | point.Abnormal | point.Severe
+	s, log := p.current, p.config.Log
+	flipped, moved := s.Status^previous.Status, !point.SameValue(s.Value, previous.Value)
+	if log.Events >= 1 && flipped.Has(point.SensorFault) || log.Events >= 2 && flipped.Has(plantBits) ||
+		moved && (log.Actual || log.Events >= 3 && p.config.Kind.HasStates()) {
+		e.logf(at, p, "%s", strings.TrimSpace("actual "+p.describe(s.Value)+" "+s.Status.String()))
 	}
+}
+
+// describe returns a value as a state's text, or as a number with its unit.
+func (p *pointState) describe(value float64) string {
+	if math.IsNaN(value) {
+		return "none"
+	}
+	if state := p.config.StateText(value); state != "" {
+		return state
+	}
+	return strings.TrimSpace(fmt.Sprint(value, " ", p.config.Unit.Symbol))
 }
 
 // staleAt returns when the point turns stale if it is not heard from, or never.
 func (p *pointState) staleAt() point.Millis {
-	if p.staleAfter == 0 || p.current.Time == 0 || p.current.Status.Has(point.Stale) {
+	if p.staleAfter == 0 || p.heard.Time == 0 || p.heard.Status.Has(point.Stale) || p.config.Hidden {
 		return never
 	}
-	return p.current.Time.Add(p.staleAfter)
+	return p.heard.Time.Add(p.staleAfter)
 }
 
 // turnStale keeps the last value on show, marked as stale, and opens a gap in the point's history.
 // Its alarms stand as they are, since nothing is known to have changed.
 func (e *Engine) turnStale(at point.Millis, p *pointState) {
-	if p.current.Status.Has(point.Stale) {
+	if p.heard.Status.Has(point.Stale) || p.config.Hidden {
 		return
 	}
 	e.storeGap(at, p)
-	p.current.Status = p.current.Status&^point.Events | point.Stale
-	e.touch(p)
+	p.heard.Status |= point.Stale
+	p.current.Status &^= point.Events
+	e.derive(p, max(p.heard.Time, min(at, e.now-p.lag)), false)
+}
+
+// catchUp ends the waits that have run out by a time on the point's clock, earliest first.
+func (e *Engine) catchUp(p *pointState, until point.Millis) {
+	for {
+		at := min(p.triggersDueAt(), p.calmAt())
+		if at > until {
+			break
+		}
+		if p.calmAt() == at {
+			p.flickering.count = 0
+		}
+		e.derive(p, at, false)
+	}
+	e.storeByClock(p, until)
+}
+
+func (p *pointState) due(*Engine) point.Millis {
+	own := min(p.triggersDueAt(), p.calmAt(), p.storeDueAt(), p.countDueAt())
+	return min(later(own, p.lag), p.staleAt(), p.overrideEnd())
+}
+
+func (p *pointState) wake(e *Engine) {
+	at := e.now - p.lag
+	if staleAt := p.staleAt(); staleAt <= e.now {
+		e.catchUp(p, min(at, staleAt))
+		e.turnStale(staleAt, p)
+	}
+	e.catchUp(p, at)
+	if p.countDueAt() <= at {
+		e.calculate(p, at)
+	}
+	if p.overrideEnd() <= e.now {
+		e.release(p, "", p.override.Actor, "the override has run out")
+	}
+	e.settle(at)
+}
+
+func (p *pointState) mark() (int, *bool) { return p.depth, &p.outdated }
+
+func (p *pointState) update(e *Engine, at point.Millis) {
+	if p.config.Calculate != nil {
+		e.calculate(p, at)
+		return
+	}
+	at = max(at, p.heard.Time)
+	e.catchUp(p, at)
+	p.lag = max(0, e.now-at)
+	e.derive(p, at, false)
+	e.pursue(p)
 }

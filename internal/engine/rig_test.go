@@ -19,19 +19,25 @@ import (
 // start is when every test begins: a Monday, on the full hour.
 var start = point.At(time.Date(2026, 1, 5, 10, 0, 0, 0, time.UTC))
 
-// rig runs an engine in virtual time and keeps what it writes down. Its site has one device, "plc".
+// rig runs an engine in virtual time and keeps what it writes down. Its site has the devices "plc"
+// and "io". A document is given as its points, and after a line "---" any further keys.
 type rig struct {
 	*engine.Engine
-	t       *testing.T
-	now     point.Millis
-	keys    []string // addresses by key
-	history map[string][]point.Sample
-	alarms  []record.Alarm
+	t        *testing.T
+	now      point.Millis
+	keys     []string // addresses by key
+	history  map[string][]point.Sample
+	uploads  map[string][]point.Sample
+	alarms   []record.Alarm
+	settings []record.Setting
+	commands []record.Command
+	logs     []record.Log
+	urgent   bool
 }
 
 func newRig(t *testing.T, points string) *rig {
 	t.Helper()
-	r := &rig{t: t, now: start, history: map[string][]point.Sample{}}
+	r := &rig{t: t, now: start, history: map[string][]point.Sample{}, uploads: map[string][]point.Sample{}}
 	r.Engine = engine.New(r.now, r.config(points), engine.Past{})
 	r.collect()
 	return r
@@ -39,7 +45,9 @@ func newRig(t *testing.T, points string) *rig {
 
 func (r *rig) config(points string) engine.Config {
 	r.t.Helper()
-	text := "id: test\ndevices: [{id: plc, driver: test, connect: x, poll: 1h, timeout: 1s}]\npoints: [" + points + "]"
+	points, rest, _ := strings.Cut(points, "\n---")
+	text := "id: test\ndevices: [{id: plc, driver: test, connect: x, poll: 1h, timeout: 1s}, {id: io, driver: test, connect: y}]\n" +
+		"points: [" + points + "]" + rest
 	doc, err := site.Read([]byte(text), "", driver.Catalog{"test": func(driver.Config) (driver.Driver, error) { return nil, nil }})
 	if err != nil {
 		r.t.Fatal(err)
@@ -60,6 +68,23 @@ func (r *rig) collect() {
 		r.history[r.keys[s.Key]] = append(r.history[r.keys[s.Key]], s.Sample)
 	}
 	r.alarms = append(r.alarms, effects.Alarms...)
+	r.settings, r.commands = append(r.settings, effects.Settings...), append(r.commands, effects.Commands...)
+	r.logs, r.urgent = append(r.logs, effects.Logs...), effects.Urgent
+	for _, request := range effects.Requests {
+		r.send(request)
+	}
+}
+
+// send carries out a command as a runner would, with a device that accepts everything.
+func (r *rig) send(request engine.Request) record.Command {
+	order, _ := r.Check(r.now, request, int16Register{})
+	if order.Result == record.ResultPending {
+		order.Result = record.ResultDone
+	}
+	r.commands = append(r.commands, order.Command)
+	r.Conclude(r.now, order)
+	r.collect()
+	return order.Command
 }
 
 // at moves the clock to a time after the start, waking the engine whenever it asks.
@@ -88,26 +113,34 @@ func (r *rig) lose() {
 }
 
 func (r *rig) feed(address string, offset time.Duration, value float64) {
-	r.Feed(r.now, address, []point.Sample{{Time: start.Add(offset), Value: value}})
+	r.uploads[address] = append(r.uploads[address], point.Sample{Time: start.Add(offset), Value: value})
+	r.Feed(r.now, []engine.Reading{{Address: address, Sample: point.Sample{Time: start.Add(offset), Value: value}}})
 	r.collect()
 }
 
 func (r *rig) configure(points string) {
 	r.t.Helper()
-	r.Configure(r.now, r.config(points))
+	r.Configure(r.now, r.config(points), r.latest())
 	r.collect()
+}
+
+func (r *rig) latest() map[point.Key]point.Sample {
+	latest := map[point.Key]point.Sample{}
+	for key, address := range r.keys {
+		for _, samples := range [][]point.Sample{r.uploads[address], r.history[address]} {
+			if n := len(samples); n > 0 && samples[n-1].Time >= latest[point.Key(key)].Time {
+				latest[point.Key(key)] = samples[n-1]
+			}
+		}
+	}
+	return latest
 }
 
 // crash starts a new engine from what the old one wrote down.
 func (r *rig) crash(points string, aliveAt time.Duration) {
 	r.t.Helper()
 	config := r.config(points)
-	past := engine.Past{Latest: map[point.Key]point.Sample{}, AliveAt: start.Add(aliveAt)}
-	for key, address := range r.keys {
-		if samples := r.history[address]; samples != nil {
-			past.Latest[point.Key(key)] = samples[len(samples)-1]
-		}
-	}
+	past := engine.Past{Latest: r.latest(), Settings: r.settings, AliveAt: start.Add(aliveAt)}
 	for _, a := range r.alarms {
 		past.Standing = slices.DeleteFunc(past.Standing, func(b record.Alarm) bool { return b.Cause == a.Cause })
 		if a.Severity != "" {
@@ -130,6 +163,9 @@ func (r *rig) wantHistory(address string, want ...string) {
 	r.t.Helper()
 	var got []string
 	for _, s := range r.history[address] {
+		if s.Status.Has(point.Stale) {
+			s.Value = point.NoValue() // as readers of history see it
+		}
 		got = append(got, strings.TrimSpace(fmt.Sprint(since(s.Time), " ", s.Value, " ", s.Status)))
 	}
 	if !slices.Equal(got, want) {

@@ -9,10 +9,20 @@ import (
 
 const never point.Millis = math.MaxInt64
 
-// timer is a point's place in the queue of timers. It may be set too early but never too late, so a
-// reading that only puts off the point's deadlines does not have to touch the queue.
+// sleeper is a part of the engine that has deadlines.
+type sleeper interface {
+	// due returns its next deadline, or never.
+	due(e *Engine) point.Millis
+	// wake does what has come due by e.now, which may be nothing.
+	wake(e *Engine)
+}
+
+// timer is a sleeper's place in the queue. It may be set too early but never too late, so a reading
+// that only puts off a point's deadlines does not have to touch the queue.
 type timer struct {
-	wake   point.Millis
+	owner  sleeper
+	order  int // among timers that are due together
+	at     point.Millis
 	queued bool
 	slot   int
 }
@@ -22,41 +32,47 @@ func (e *Engine) NextWake() (point.Millis, bool) {
 	if len(e.timers) == 0 {
 		return 0, false
 	}
-	return e.timers[0].wake, true
+	return e.timers[0].at, true
 }
 
 // Advance does all that has come due by now.
 func (e *Engine) Advance(now point.Millis) {
-	for len(e.timers) > 0 && e.timers[0].wake <= now {
-		p := heap.Pop(&e.timers).(*pointState)
-		e.fireTriggers(p, now, 0)
-		if at := p.staleAt(); at <= now {
-			e.turnStale(at, p)
-		}
-		e.schedule(p)
+	e.now = now
+	for len(e.timers) > 0 && e.timers[0].at <= now {
+		t := heap.Pop(&e.timers).(*timer)
+		t.owner.wake(e)
+		e.schedule(t)
 	}
 }
 
-// schedule makes sure that the point is woken by its next deadline.
-func (e *Engine) schedule(p *pointState) {
-	switch wake := min(p.staleAt(), p.triggersDueAt()); {
-	case wake == never:
-	case !p.queued:
-		p.wake = wake
-		heap.Push(&e.timers, p)
-	case wake < p.wake:
-		p.wake = wake
-		heap.Fix(&e.timers, p.slot)
+// schedule makes sure that the timer's owner is woken by its next deadline.
+func (e *Engine) schedule(t *timer) {
+	switch at := t.owner.due(e); {
+	case at == never:
+	case !t.queued:
+		t.at = at
+		heap.Push(&e.timers, t)
+	case at < t.at:
+		t.at = at
+		heap.Fix(&e.timers, t.slot)
 	}
 }
 
-// timers implements heap.Interface. Points that wake together do so in the order of the document.
-type timers []*pointState
+// later returns t moved by lag, unless it is never.
+func later(t, lag point.Millis) point.Millis {
+	if t == never {
+		return never
+	}
+	return t + lag
+}
+
+// timers implements heap.Interface.
+type timers []*timer
 
 func (t timers) Len() int { return len(t) }
 
 func (t timers) Less(i, j int) bool {
-	return t[i].wake < t[j].wake || t[i].wake == t[j].wake && t[i].index < t[j].index
+	return t[i].at < t[j].at || t[i].at == t[j].at && t[i].order < t[j].order
 }
 
 func (t timers) Swap(i, j int) {
@@ -65,14 +81,14 @@ func (t timers) Swap(i, j int) {
 }
 
 func (t *timers) Push(x any) {
-	p := x.(*pointState)
-	p.queued, p.slot = true, len(*t)
-	*t = append(*t, p)
+	added := x.(*timer)
+	added.queued, added.slot = true, len(*t)
+	*t = append(*t, added)
 }
 
 func (t *timers) Pop() any {
-	p := (*t)[len(*t)-1]
-	p.queued = false
+	last := (*t)[len(*t)-1]
+	last.queued = false
 	*t = (*t)[:len(*t)-1]
-	return p
+	return last
 }

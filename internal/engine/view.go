@@ -2,6 +2,7 @@ package engine
 
 import (
 	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/site"
 )
 
@@ -11,8 +12,8 @@ type Point struct {
 	Key    point.Key
 	// Sample is the last one heard; its Time is 0 if there was none.
 	point.Sample
-	Nominal float64 // the value last commanded, or NaN
-	Reason  string  // why the quality is fault
+	Setting record.Setting // what it was last set to
+	Reason  string         // why the quality is fault
 }
 
 // DeviceState says whether a device answers.
@@ -39,7 +40,7 @@ func (e *Engine) Version() uint64 { return e.version }
 
 // Point returns the point with the given address.
 func (e *Engine) Point(address string) (Point, bool) {
-	p := e.byAddress[address]
+	p := e.point(address)
 	if p == nil {
 		return Point{}, false
 	}
@@ -69,5 +70,18 @@ func (e *Engine) Devices() []Device {
 }
 
 func (p *pointState) view() Point {
-	return Point{Config: p.config, Key: p.key, Sample: p.current, Nominal: p.nominal, Reason: p.reason}
+	view := Point{Config: p.config, Key: p.key, Sample: p.current, Setting: p.last, Reason: p.faultReason()}
+	view.Setting.Override = p.override
+	return view
+}
+
+// Overridden returns the points that people hold, in the order of the document.
+func (e *Engine) Overridden() []Point {
+	var points []Point
+	for _, p := range e.points {
+		if p.override != nil {
+			points = append(points, p.view())
+		}
+	}
+	return points
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // MaxIntervals is the most intervals into which Edges cuts a span.
-const MaxIntervals = 1_000_000
+const MaxIntervals = 400_000
 
 // Edges returns from, every boundary of the step between from and to, and to. Boundaries follow the
 // zone's calendar and wall clock, so a day may have 23 or 25 hours.

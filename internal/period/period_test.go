@@ -109,8 +109,8 @@ func TestEdgesRefuses(t *testing.T) {
 	for to, want := range map[time.Time]string{
 		from:                        "must be before",
 		from.Add(-time.Hour):        "must be before",
-		limit.Add(time.Millisecond): "more than 1000000",
-		from.AddDate(8000, 0, 0):    "more than 1000000",
+		limit.Add(time.Millisecond): "more than 400000",
+		from.AddDate(8000, 0, 0):    "more than 400000",
 	} {
 		if _, err := period.Edges(from, to, second, time.UTC); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("to %s: got %v, want %q", to, err, want)

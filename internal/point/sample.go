@@ -33,8 +33,8 @@ type ID struct {
 // Sample is a point's value and status at one time.
 type Sample struct {
 	Time Millis
-	// Value is a number in the point's unit or the index of a state. It is NaN where there is none,
-	// as in the sample that opens a gap.
+	// Value is a number in the point's unit or the index of a state. It is NaN where there is none.
+	// A sample with the status Stale opens a gap; if it has a value, that is the last one known.
 	Value float64
 	// LastSave is a counter's reading just before it was set or overflowed. It is 0 unless the
 	// status has Discontinuity.

@@ -26,6 +26,7 @@ const (
 	Severe                           // sv: a counter is past its alarm limit
 	Triggered                        // te: stored because a timer ran out, not for a change
 	Stale                            // not in FND: the point is not heard from
+	Masked                           // not in FND: the point is masked or hidden, so its history has no values from here on
 )
 
 // Events are the bits that describe one sample. All others describe a condition that lasts.
@@ -60,6 +61,9 @@ func (s Status) String() string {
 	flags := s.Flags()
 	if s.Has(Stale) {
 		flags = append(flags, "stale")
+	}
+	if s.Has(Masked) {
+		flags = append(flags, "masked")
 	}
 	return strings.Join(flags, "|")
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/alarm"
 	"github.com/lzh-scada/lzh/internal/command"
 	"github.com/lzh-scada/lzh/internal/history"
+	"github.com/lzh-scada/lzh/internal/logbook"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/spool"
@@ -62,6 +63,12 @@ func (r *Receiver) store(ctx context.Context, records []spool.Record) error {
 		if err := r.Commands.Apply(ctx, tx, s.commands); err != nil {
 			return err
 		}
+		if err := r.Commands.ApplySettings(ctx, tx, s.settings); err != nil {
+			return err
+		}
+		if err := r.Logs.Apply(ctx, tx, s.logs); err != nil {
+			return err
+		}
 		return r.Sites.NoteAlive(ctx, tx, s.alive)
 	})
 	if err != nil {
@@ -108,6 +115,8 @@ type sorted struct {
 	values   []history.Entry
 	alarms   []alarm.Report
 	commands []command.Report
+	settings []command.SettingReport
+	logs     []logbook.Report
 	alive    map[point.SiteKey]point.Millis
 }
 
@@ -123,6 +132,10 @@ func sortRecords(records []spool.Record) (sorted, error) {
 			s.alarms = append(s.alarms, alarm.Report{Site: r.Site, Alarm: *r.Alarm})
 		case r.Command != nil:
 			s.commands = append(s.commands, command.Report{Site: r.Site, Command: *r.Command})
+		case r.Setting != nil:
+			s.settings = append(s.settings, command.SettingReport{Site: r.Site, Setting: *r.Setting})
+		case r.Log != nil:
+			s.logs = append(s.logs, logbook.Report{Site: r.Site, Log: *r.Log})
 		case r.Alive != nil:
 			s.alive[r.Site] = r.Alive.Time
 		}

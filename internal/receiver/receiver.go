@@ -14,6 +14,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/alarm"
 	"github.com/lzh-scada/lzh/internal/command"
 	"github.com/lzh-scada/lzh/internal/history"
+	"github.com/lzh-scada/lzh/internal/logbook"
 	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/sitestore"
 	"github.com/lzh-scada/lzh/internal/spool"
@@ -35,6 +36,7 @@ type Stores struct {
 	Board    *alarm.Board
 	Commands *command.Store
 	Sites    *sitestore.Store
+	Logs     *logbook.Store
 }
 
 // Receiver delivers one spool.

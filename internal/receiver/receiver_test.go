@@ -124,11 +124,11 @@ func TestACommandCutOffByACrashIsUnconfirmed(t *testing.T) {
 		return record.AppendCommand(nil, 1, record.Command{ID: id, Point: "SW", Value: &value, Result: result})
 	}
 	deliverAll(t, t.TempDir(), s, nil, sent("a", 20, record.ResultPending), sent("a", 20, record.ResultDone), sent("b", 25, record.ResultPending))
-	nominals, err := s.Commands.Resume(t.Context(), 1)
+	_, err := s.Commands.Resume(t.Context(), 1)
 	must(t, err)
 	entries, err := s.Commands.List(t.Context(), 1, "SW", 0, 10)
 	must(t, err)
-	if nominals["SW"] != 20 || len(entries) != 2 || entries[0].Result != record.ResultUnconfirmed || entries[1].Result != record.ResultDone {
-		t.Errorf("nominals %v, commands %+v", nominals, entries)
+	if len(entries) != 2 || entries[0].Result != record.ResultUnconfirmed || entries[1].Result != record.ResultDone {
+		t.Errorf("commands %+v", entries)
 	}
 }

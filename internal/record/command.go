@@ -26,6 +26,20 @@ const (
 	RefusalLocked Refusal = "locked" // tl
 	RefusalLocal  Refusal = "local"  // rl
 	RefusalAway   Refusal = "away"   // the device is not answering
+
+	RefusalHidden   Refusal = "hidden"   // the point is hidden
+	RefusalAccess   Refusal = "access"   // the point's access mode or priority shuts the sender out
+	RefusalOverride Refusal = "override" // a person holds the point against programs
+)
+
+// Action tells a person's plain command, which has none, from the other kinds.
+type Action string
+
+// The actions.
+const (
+	ActionProgram Action = "program" // a program's command
+	ActionHold    Action = "hold"    // a command that starts an override
+	ActionRelease Action = "release" // the end of an override; nothing is sent
 )
 
 // Command is the record of one command. A command that is sent is recorded twice under one ID: as
@@ -34,7 +48,8 @@ type Command struct {
 	ID       string       `json:"id"`
 	Time     point.Millis `json:"time"`
 	Point    string       `json:"point"`
-	Actor    string       `json:"actor"`
+	Actor    string       `json:"actor"` // a user's or token's name, or a program's id
+	Action   Action       `json:"action,omitempty"`
 	Value    *float64     `json:"value,omitempty"`
 	State    string       `json:"state,omitempty"`
 	OldValue *float64     `json:"old_value,omitempty"`
@@ -48,4 +63,21 @@ type Command struct {
 func (c Command) Refuse(refusal Refusal, detail string) Command {
 	c.Result, c.Refusal, c.Detail = ResultRefused, refusal, detail
 	return c
+}
+
+// Setting is what a point was last set to, and by whom. Each replaces the one before.
+type Setting struct {
+	Point    string       `json:"point"`
+	Nominal  *float64     `json:"nominal,omitempty"`
+	Time     point.Millis `json:"time,omitempty"`
+	Actor    string       `json:"actor,omitempty"`
+	Program  bool         `json:"program,omitempty"` // the actor is a program
+	Override *Override    `json:"override,omitempty"`
+}
+
+// Override is a person's hold on a point against programs.
+type Override struct {
+	Actor string       `json:"actor"`
+	Since point.Millis `json:"since"`
+	Until point.Millis `json:"until,omitempty"` // 0: until it is released
 }

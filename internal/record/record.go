@@ -20,6 +20,8 @@ const (
 	typeCommand
 	typeAlive
 	typeMark
+	typeSetting
+	typeLog
 )
 
 // Record is one entry of the spool. At most one field besides Site is set.
@@ -29,12 +31,22 @@ type Record struct {
 	Alarm   *Alarm
 	Command *Command
 	Alive   *Alive
+	Setting *Setting
+	Log     *Log
 }
 
 // Alive says that the site was running at a time. History stores only changes, so this is what tells
 // a value that stood still from one that nobody watched.
 type Alive struct {
 	Time point.Millis `json:"time"`
+}
+
+// Log is a line of a site's log, about a point or from a program.
+type Log struct {
+	Time    point.Millis `json:"time"`
+	Point   string       `json:"point,omitempty"`
+	Program string       `json:"program,omitempty"`
+	Text    string       `json:"text"`
 }
 
 // AppendValues appends the record of a site's samples.
@@ -57,6 +69,16 @@ func AppendAlive(dst []byte, site point.SiteKey, t point.Millis) []byte {
 	return appendJSON(appendHead(dst, typeAlive, site), Alive{t})
 }
 
+// AppendSetting appends the record of what a point is set to.
+func AppendSetting(dst []byte, site point.SiteKey, setting Setting) []byte {
+	return appendJSON(appendHead(dst, typeSetting, site), setting)
+}
+
+// AppendLog appends a line of a site's log.
+func AppendLog(dst []byte, site point.SiteKey, line Log) []byte {
+	return appendJSON(appendHead(dst, typeLog, site), line)
+}
+
 // AppendMark appends a record that says nothing. Once it is delivered, all before it are.
 func AppendMark(dst []byte) []byte { return appendHead(dst, typeMark, 0) }
 
@@ -64,7 +86,12 @@ func appendHead(dst []byte, recordType byte, site point.SiteKey) []byte {
 	return binary.AppendUvarint(append(dst, recordType), uint64(site))
 }
 
-func appendJSON[T Alarm | Command | Alive](dst []byte, body T) []byte {
+// body is a record that is stored as JSON.
+type body interface {
+	Alarm | Command | Alive | Setting | Log
+}
+
+func appendJSON[T body](dst []byte, body T) []byte {
 	data, err := json.Marshal(body)
 	if err != nil {
 		panic(err) // the bodies hold only texts, integers and Numbers, which cannot fail
@@ -92,6 +119,10 @@ func Decode(data []byte) (Record, error) {
 		r.Command, err = decodeJSON[Command](body)
 	case typeAlive:
 		r.Alive, err = decodeJSON[Alive](body)
+	case typeSetting:
+		r.Setting, err = decodeJSON[Setting](body)
+	case typeLog:
+		r.Log, err = decodeJSON[Log](body)
 	case typeMark:
 	default:
 		err = fmt.Errorf("unknown record type %d", data[0])
@@ -99,7 +130,7 @@ func Decode(data []byte) (Record, error) {
 	return r, err
 }
 
-func decodeJSON[T Alarm | Command | Alive](data []byte) (*T, error) {
+func decodeJSON[T body](data []byte) (*T, error) {
 	body := new(T)
 	return body, json.Unmarshal(data, body)
 }

@@ -2,6 +2,7 @@ package runner
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"time"
 
@@ -18,6 +19,8 @@ const (
 	// syncPatience is how long a command waits for its record to reach the disk. Past that it goes
 	// ahead: a full disk must not keep anyone from switching off a boiler.
 	syncPatience = 2 * time.Second
+	// maxQueued is how many commands of programs may wait for one device.
+	maxQueued = 1000
 )
 
 // ErrNoPoint is returned for a command to an address that the site does not have.
@@ -30,18 +33,53 @@ func (s *Site) Command(ctx context.Context, request engine.Request) (record.Comm
 	if err != nil {
 		return record.Command{}, err
 	}
-	command := order.Command
 	switch {
-	case command.Result != record.ResultPending:
-		s.finish(command)
+	case order.Result != record.ResultPending:
+		s.finish(order)
 	case d == nil:
-		command.Result = record.ResultDone
-		s.finish(command)
+		order.Result = record.ResultDone
+		s.finish(order)
 	default:
-		command = s.send(ctx, d, request, command)
+		order = s.send(ctx, d, request, order)
 	}
 	s.sync()
-	return command, nil
+	return order.Command, nil
+}
+
+// Release ends a point's override, and returns false if it has none.
+func (s *Site) Release(request engine.Request) (released bool) {
+	s.update(func(now point.Millis) { released = s.engine.Release(now, request) })
+	s.sync()
+	return released
+}
+
+// enqueue has a program's command sent after those before it to the same device. It needs mu.
+func (s *Site) enqueue(request engine.Request) {
+	request.ID = rand.Text()
+	p, _ := s.engine.Point(request.Address)
+	d := s.devices[p.Config.Device]
+	if d == nil || len(d.queue) >= maxQueued {
+		order, _ := s.engine.Check(point.At(time.Now()), request, nil)
+		order.Command = order.Refuse(record.RefusalAway, "the device is busy with other commands")
+		s.write(record.AppendCommand(s.buffer, s.key, order.Command))
+		s.engine.Conclude(order.Time, order)
+		return
+	}
+	if d.queue = append(d.queue, request); len(d.queue) > 1 {
+		return
+	}
+	go func() {
+		for more := true; more; {
+			_, _ = s.Command(context.Background(), request) // it is recorded, and fails only for a point that is gone
+			s.mu.Lock()
+			if d.queue = d.queue[1:]; len(d.queue) > 0 {
+				request = d.queue[0]
+			} else {
+				more = false
+			}
+			s.mu.Unlock()
+		}
+	}()
 }
 
 // Refuse records a command that is refused before it is checked, and returns its record.
@@ -50,9 +88,9 @@ func (s *Site) Refuse(request engine.Request, refusal record.Refusal, detail str
 	if err != nil {
 		return record.Command{}, err
 	}
-	command := order.Refuse(refusal, detail)
-	s.finish(command)
-	return command, nil
+	order.Command = order.Refuse(refusal, detail)
+	s.finish(order)
+	return order.Command, nil
 }
 
 // check returns the checked command and the device that it goes to, which is nil for an internal point.
@@ -76,7 +114,7 @@ func (s *Site) check(request engine.Request) (engine.Order, *device, error) {
 }
 
 // send waits for the device's turn, writes, and records the result.
-func (s *Site) send(ctx context.Context, d *device, request engine.Request, command record.Command) record.Command {
+func (s *Site) send(ctx context.Context, d *device, request engine.Request, order engine.Order) engine.Order {
 	deadline := time.Now().Add(3*d.binding.Config.Timeout + commandMargin)
 	waiting, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
@@ -84,26 +122,27 @@ func (s *Site) send(ctx context.Context, d *device, request engine.Request, comm
 	case d.turn <- struct{}{}:
 		defer func() { <-d.turn }()
 	case <-waiting.Done():
-		command = command.Refuse(record.RefusalAway, "the device is busy with other commands")
-		s.finish(command)
-		return command
+		order.Command = order.Refuse(record.RefusalAway, "the device is busy with other commands")
+		s.finish(order)
+		return order
 	}
 
 	// The wait may have been long enough for a lock or an outage, so check again.
-	order, current, err := s.check(request)
-	if err != nil || current != d {
-		order.Command = command.Refuse(record.RefusalAway, "the site was changed meanwhile")
+	if again, current, err := s.check(request); err == nil && current == d {
+		order = again
+	} else {
+		order.Command = order.Refuse(record.RefusalAway, "the site was changed meanwhile")
 	}
-	if command = order.Command; command.Result == record.ResultPending {
-		s.finish(command)
+	if order.Result == record.ResultPending {
+		s.update(func(point.Millis) { s.write(record.AppendCommand(s.buffer, s.key, order.Command)) })
 		s.sync()
 		// Once begun, the write is seen through even if whoever asked for it has gone.
 		writing, cancel := context.WithDeadline(context.WithoutCancel(ctx), deadline)
 		defer cancel()
-		command = withOutcome(command, d.writer.Write(writing, order.Index, order.Raw))
+		order.Command = withOutcome(order.Command, d.writer.Write(writing, order.Index, order.Raw))
 	}
-	s.finish(command)
-	return command
+	s.finish(order)
+	return order
 }
 
 func withOutcome(command record.Command, err error) record.Command {
@@ -120,13 +159,11 @@ func withOutcome(command record.Command, err error) record.Command {
 	return command
 }
 
-// finish records how far a command has come, and tells the engine of one that is done.
-func (s *Site) finish(command record.Command) {
+// finish records what came of a command, and tells the engine.
+func (s *Site) finish(order engine.Order) {
 	s.update(func(now point.Millis) {
-		s.write(record.AppendCommand(s.buffer, s.key, command))
-		if command.Result == record.ResultDone {
-			s.engine.Confirm(now, command)
-		}
+		s.write(record.AppendCommand(s.buffer, s.key, order.Command))
+		s.engine.Conclude(now, order)
 	})
 }
 
@@ -134,6 +171,6 @@ func (s *Site) sync() {
 	ctx, cancel := context.WithTimeout(context.Background(), syncPatience)
 	defer cancel()
 	if err := s.env.Spool.Sync(ctx); err != nil {
-		s.env.Log.Warn("a command's record is not on disk yet", "error", err)
+		s.env.Log.Warn("records that should be on disk are not yet", "error", err)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"reflect"
 
 	"github.com/lzh-scada/lzh/internal/driver"
+	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/site"
 )
@@ -14,8 +15,9 @@ import (
 type device struct {
 	site    *Site
 	binding site.Binding
-	writer  driver.Writer // nil if the driver takes no commands
-	turn    chan struct{} // held during a command, so that commands end in the order they began
+	writer  driver.Writer    // nil if the driver takes no commands
+	turn    chan struct{}    // held during a command, so that commands end in the order they began
+	queue   []engine.Request // programs' commands, the first of them under way; guarded by the site's mu
 	cancel  context.CancelFunc
 	done    chan struct{}
 }

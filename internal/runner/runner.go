@@ -3,9 +3,12 @@
 package runner
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/driver"
@@ -44,14 +47,16 @@ type Site struct {
 	// changing is held while drivers are stopped and started. It is taken before mu.
 	changing sync.Mutex
 
-	mu      sync.Mutex
-	engine  *engine.Engine
-	devices map[string]*device
-	timer   *time.Timer
-	wakeAt  point.Millis
-	aliveAt point.Millis
-	buffer  []byte
-	stopped bool
+	mu       sync.Mutex
+	engine   *engine.Engine
+	devices  map[string]*device
+	timer    *time.Timer
+	wakeAt   point.Millis
+	aliveAt  point.Millis
+	buffer   []byte
+	feeding  int // uploads under way
+	stopped  bool
+	flushing atomic.Bool
 }
 
 // Start runs a site until Stop is called.
@@ -65,14 +70,15 @@ func Start(key point.SiteKey, config engine.Config, past engine.Past, env Env) *
 	return s
 }
 
-// Configure puts a new document in force. Drivers whose part of it is unchanged run on undisturbed.
-func (s *Site) Configure(config engine.Config) {
+// Configure puts a new document in force; see engine.Engine.Configure. Drivers whose part of it is
+// unchanged run on undisturbed.
+func (s *Site) Configure(config engine.Config, latest map[point.Key]point.Sample) {
 	s.changing.Lock()
 	defer s.changing.Unlock()
 	bindings := config.Site.Bindings()
 	s.stopDevices(bindings)
 	s.update(func(now point.Millis) {
-		s.engine.Configure(now, config)
+		s.engine.Configure(now, config, latest)
 		s.startDevices(bindings)
 	})
 }
@@ -88,14 +94,21 @@ func (s *Site) Stop() {
 	})
 }
 
-// Feed takes readings of an internal point that are already in history; see engine.Engine.Feed.
-func (s *Site) Feed(address string, samples []point.Sample) {
-	// A large upload goes in slices, so that polls and pages get their turns.
+// Feed takes readings of internal points that are already in history; see engine.Engine.Feed.
+func (s *Site) Feed(readings []engine.Reading) {
+	engine.SortReadings(readings)
+	// A large upload goes in slices, so that polls and pages get their turns. Timers wait for its end,
+	// or they would take the readings that are still to come for silence.
 	const slice = 4096
-	for len(samples) > 0 {
-		n := min(slice, len(samples))
-		s.update(func(now point.Millis) { s.engine.Feed(now, address, samples[:n]) })
-		samples = samples[n:]
+	s.update(func(point.Millis) { s.feeding++ })
+	defer s.update(func(point.Millis) { s.feeding-- })
+	for len(readings) > 0 {
+		n := min(slice, len(readings))
+		for n < len(readings) && readings[n].Time == readings[n-1].Time {
+			n++
+		}
+		s.update(func(now point.Millis) { s.engine.Feed(now, readings[:n]) })
+		readings = readings[n:]
 	}
 }
 
@@ -113,15 +126,7 @@ func (s *Site) update(step func(now point.Millis)) {
 	now := point.At(time.Now())
 	step(now)
 
-	effects := s.engine.TakeEffects()
-	// Alarms go first: if a crash cuts between the two, a restart finds the value again, and the
-	// alarm that it would have raised stands already.
-	for _, alarm := range effects.Alarms {
-		s.write(record.AppendAlarm(s.buffer, s.key, alarm))
-	}
-	if len(effects.Samples) > 0 {
-		s.write(record.AppendValues(s.buffer, s.key, effects.Samples))
-	}
+	s.carryOut(s.engine.TakeEffects())
 	if len(s.devices) > 0 && (now >= s.aliveAt.Add(aliveInterval) || now < s.aliveAt) {
 		s.aliveAt = now
 		s.write(record.AppendAlive(s.buffer, s.key, now))
@@ -132,6 +137,36 @@ func (s *Site) update(step func(now point.Millis)) {
 	}
 }
 
+func (s *Site) carryOut(effects engine.Effects) {
+	// Alarms go before values: if a crash cuts between the two, a restart finds the value again, and
+	// the alarm that it would have raised stands already.
+	for _, alarm := range effects.Alarms {
+		s.write(record.AppendAlarm(s.buffer, s.key, alarm))
+	}
+	if len(effects.Samples) > 0 {
+		s.write(record.AppendValues(s.buffer, s.key, effects.Samples))
+	}
+	for _, command := range effects.Commands {
+		command.ID = cmp.Or(command.ID, rand.Text())
+		s.write(record.AppendCommand(s.buffer, s.key, command))
+	}
+	for _, setting := range effects.Settings {
+		s.write(record.AppendSetting(s.buffer, s.key, setting))
+	}
+	for _, line := range effects.Logs {
+		s.write(record.AppendLog(s.buffer, s.key, line))
+	}
+	for _, request := range effects.Requests {
+		s.enqueue(request)
+	}
+	if effects.Urgent && !s.flushing.Swap(true) {
+		go func() {
+			defer s.flushing.Store(false)
+			s.sync()
+		}()
+	}
+}
+
 func (s *Site) write(payload []byte) {
 	_, _ = s.env.Spool.Append(payload) // the spool logs and counts what it loses; the site must run on
 	s.buffer = payload[:0]
@@ -139,6 +174,7 @@ func (s *Site) write(payload []byte) {
 
 func (s *Site) setTimer(now point.Millis) {
 	wakeAt, waiting := s.engine.NextWake()
+	waiting = waiting && s.feeding == 0
 	if s.timer != nil && waiting && wakeAt == s.wakeAt && !s.stopped {
 		return
 	}
@@ -150,8 +186,9 @@ func (s *Site) setTimer(now point.Millis) {
 		s.wakeAt = wakeAt
 		s.timer = time.AfterFunc(time.Duration(wakeAt-now)*time.Millisecond, func() {
 			s.update(func(now point.Millis) {
-				s.wakeAt = 0
-				s.engine.Advance(now)
+				if s.wakeAt = 0; s.feeding == 0 {
+					s.engine.Advance(now)
+				}
 			})
 		})
 	}
@@ -189,6 +226,13 @@ func (s *Site) Changes(since uint64) Changes {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return Changes{Site: s.engine.Site(), Points: s.engine.Points(since), Version: s.engine.Version()}
+}
+
+// Overridden returns the points that people hold.
+func (s *Site) Overridden() []engine.Point {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.engine.Overridden()
 }
 
 // Devices returns the site's devices in the order of the document.

@@ -139,12 +139,12 @@ func TestACommandThatWaitedIsCheckedAgainAndNeverReplayed(t *testing.T) {
 
 func TestOnlyAChangedDeviceIsRestartedAndTimersRunUnaided(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, f *field, s *runner.Site) { //nolint:thelper // this is the test itself
-		s.Configure(f.config(t, "here", 50))
+		s.Configure(f.config(t, "here", 50), nil)
 		time.Sleep(59 * time.Second)
 		f.want(t)
 		time.Sleep(time.Second)
 		f.want(t, "high alarm")
-		s.Configure(f.config(t, "there", 50))
+		s.Configure(f.config(t, "there", 50), nil)
 		f.want(t, "run")
 	})
 }

@@ -35,6 +35,8 @@ type checker struct {
 	doc     *Document
 	report  *document.Report
 	drivers driver.Catalog
+	// devices and addresses have the index of the first of each name.
+	devices, addresses map[string]int
 }
 
 func (c checker) checkSite() {
@@ -52,7 +54,10 @@ func (c checker) checkSite() {
 	case len(c.doc.Points) > MaxPoints:
 		c.report.Add("points", fmt.Sprintf("a site has at most %d points, this one has %d", MaxPoints, len(c.doc.Points)), "split the site")
 	default:
-		c.checkPoints(c.checkDevices())
+		c.devices, c.addresses = c.checkDevices(), c.doc.indexAddresses()
+		c.checkPoints()
+		c.checkCalculationOrder()
+		c.checkPlants()
 		c.checkWithDrivers()
 	}
 }
@@ -96,6 +101,35 @@ func (c checker) checkWithDrivers() {
 			}
 			c.report.Add(document.Field(path, m.Field), m.Message, m.Fix)
 		}
+	}
+}
+
+func (d *Document) indexAddresses() map[string]int {
+	addresses := make(map[string]int, len(d.Points))
+	for i := range slices.Backward(d.Points) {
+		addresses[d.Points[i].Address] = i
+	}
+	return addresses
+}
+
+// pointAt returns the point that a key refers to. If there is none, it reports that and returns nil.
+func (c checker) pointAt(path, address string) *Point {
+	i, known := c.addresses[address]
+	if !known {
+		c.report.Add(path, "there is no point "+document.Quote(address), "name a point of this site")
+		return nil
+	}
+	return &c.doc.Points[i]
+}
+
+// checkChoice refuses a word that is neither empty nor one of the choices.
+func checkChoice[T ~string](report *document.Report, path string, word T, choices ...T) {
+	if word != "" && !slices.Contains(choices, word) {
+		names := make([]string, len(choices))
+		for i, choice := range choices {
+			names[i] = string(choice)
+		}
+		report.Add(path, document.Quote(string(word))+" is not allowed here", document.Suggest(string(word), names))
 	}
 }
 

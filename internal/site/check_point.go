@@ -12,50 +12,37 @@ import (
 )
 
 const (
-	maxAddress      = 64
-	maxUnit         = 32
-	maxStates       = 256
-	maxStateText    = 64
-	maxCoefficients = 6
+	maxAddress   = 64
+	maxUnit      = 32
+	maxStates    = 256
+	maxStateText = 64
 )
 
-func (c checker) checkPoints(devices map[string]int) {
-	addresses := make(map[string]int, len(c.doc.Points))
-	for i := range slices.Backward(c.doc.Points) {
-		addresses[c.doc.Points[i].Address] = i
-	}
-	for i := range c.doc.Points {
-		if c.report.Full() {
-			return
-		}
-		pc := pointChecker{checker: c, Point: &c.doc.Points[i], index: i, addresses: addresses}
+func (c checker) checkPoints() {
+	for i := 0; i < len(c.doc.Points) && !c.report.Full(); i++ {
+		pc := pointChecker{checker: c, Point: &c.doc.Points[i], index: i, prefix: document.Index("points", i)}
 		pc.checkAddress()
-		pc.checkDevice(devices)
+		pc.checkDevice()
 		pc.checkLength(pc.path("text"), pc.Text, maxText)
 		pc.checkLength(pc.path("unit"), pc.Unit.Symbol, maxUnit)
 		if pc.Kind == 0 {
 			pc.add("kind", "the kind is missing", "add one of "+strings.Join(point.KindNames(), ", "))
 			continue
 		}
-		pc.checkKeysOfKind()
-		pc.checkStates()
-		pc.checkScale()
-		pc.checkLimits()
-		pc.checkStore()
-		pc.checkCommands()
+		pc.checkParameters()
+		pc.checkCalculation()
+		pc.checkReferences()
 	}
 }
 
 type pointChecker struct {
 	checker
 	*Point
-	index     int
-	addresses map[string]int // the first point with each address
+	index  int
+	prefix string // the point's path
 }
 
-func (c pointChecker) path(key string) string {
-	return document.Field(document.Index("points", c.index), key)
-}
+func (c pointChecker) path(key string) string { return document.Field(c.prefix, key) }
 
 func (c pointChecker) add(key, message, fix string) { c.report.Add(c.path(key), message, fix) }
 
@@ -74,16 +61,14 @@ func (c pointChecker) checkAddress() {
 	}
 }
 
-func (c pointChecker) checkDevice(devices map[string]int) {
-	i, known := devices[c.Device]
+func (c pointChecker) checkDevice() {
+	_, known := c.devices[c.Device]
 	switch {
 	case c.Internal() && (c.Source != "" || c.Target != ""):
 		c.add("device", "a point with a source or target needs a device", "name its device")
 	case c.Internal():
 	case !known:
-		c.add("device", "there is no device "+document.Quote(c.Device), document.Suggest(c.Device, slices.Sorted(maps.Keys(devices))))
-	case c.StaleAfter != 0 && c.StaleAfter.Std() <= c.doc.Devices[i].PollInterval():
-		c.add("stale_after", "the point would turn stale between two polls", "write a time longer than its device's poll")
+		c.add("device", "there is no device "+document.Quote(c.Device), document.Suggest(c.Device, slices.Sorted(maps.Keys(c.devices))))
 	}
 }
 
@@ -100,6 +85,13 @@ func (c pointChecker) checkKeysOfKind() {
 		{"limits.warning_low", c.Limits.WarningLow != nil, !counter},
 		{"limits.alarm_low", c.Limits.AlarmLow != nil, !counter},
 		{"store.deadband", c.Store.Deadband != 0, !states},
+		{"store.deadband_percent", c.Store.DeadbandPercent != 0, !states},
+		{"store.large", c.Store.Large != 0, !states},
+		{"store.additive", c.Store.Additive != 0, !states},
+		{"store.reduce", c.Store.Reduce != "", !states && !counter},
+		{"flicker", c.Flicker != Flicker{}, states},
+		{"feedback", c.Feedback != Feedback{}, commands},
+		{"access", c.Access != Access{}, c.TakesCommands()},
 		{"target", c.Target != "", commands},
 		{"lock", c.Lock != "", commands},
 		{"range", c.Range != nil, c.Kind == point.Setpoint},
@@ -133,63 +125,25 @@ func (c pointChecker) checkStates() {
 	}
 }
 
-func (c pointChecker) checkScale() {
-	switch {
-	case c.Scale == nil || c.report.Has(c.path("scale[0]")) || c.report.Has(c.path("scale[1]")):
-	case len(c.Scale) < 2 || len(c.Scale) > maxCoefficients:
-		c.add("scale", fmt.Sprintf("a scale has 2 to %d coefficients", maxCoefficients), "write [offset, factor], such as [0, 0.1]")
-	case !slices.ContainsFunc(c.Scale[1:], func(a float64) bool { return a != 0 }):
-		c.add("scale", "this scale gives the same value for every reading", "write [offset, factor], such as [0, 0.1]")
-	case c.Kind.TakesCommands() && !point.NewScale(c.Scale).Linear():
-		c.add("scale", "a command cannot be converted back through a curve", "use [offset, factor] only")
-	}
-}
-
-func (c pointChecker) checkLimits() {
-	var belowName string
-	var below *float64
-	for _, limit := range []struct {
-		name  string
-		value *float64
-	}{
-		{"alarm_low", c.Limits.AlarmLow}, {"warning_low", c.Limits.WarningLow},
-		{"warning_high", c.Limits.WarningHigh}, {"alarm_high", c.Limits.AlarmHigh},
-	} {
-		if limit.value == nil {
-			continue
-		}
-		if below != nil && *limit.value < *below {
-			c.add("limits."+limit.name, fmt.Sprintf("%s (%g) is below %s (%g)", limit.name, *limit.value, belowName, *below),
-				"keep the order alarm_low, warning_low, warning_high, alarm_high")
-		}
-		belowName, below = limit.name, limit.value
-	}
-}
-
-func (c pointChecker) checkStore() {
-	if c.Store.Deadband < 0 {
-		c.add("store.deadband", "a deadband cannot be negative", "remove the minus sign")
+func (c pointChecker) checkReferences() {
+	c.checkStateReference("local", c.Local)
+	c.checkStateReference("lock", c.Lock)
+	if c.Plant != "" && !slices.ContainsFunc(c.doc.Plants, func(p Plant) bool { return p.ID == c.Plant }) {
+		c.add("plant", "there is no plant "+document.Quote(c.Plant), "add it under plants")
 	}
 	if c.Rollover < 0 {
 		c.add("rollover", "a rollover cannot be negative", "write the reading at which the register starts from 0 again")
 	}
-}
-
-func (c pointChecker) checkCommands() {
-	if c.Range != nil && (len(c.Range) != 2 || c.Range[0] > c.Range[1]) {
-		c.add("range", "a range is two numbers, the lesser first", "write it like [5, 28]")
+	for i, name := range c.ReadOnly {
+		checkChoice(c.report, c.path(document.Index("read_only", i)), name, "actual", "alarm_low", "warning_low", "warning_high", "alarm_high")
 	}
-	c.checkStateReference("local", c.Local)
-	c.checkStateReference("lock", c.Lock)
 }
 
 func (c pointChecker) checkStateReference(key, address string) {
-	i, known := c.addresses[address]
-	switch {
-	case address == "":
-	case !known:
-		c.add(key, "there is no point "+document.Quote(address), "name a signal of this site")
-	case i == c.index || !c.doc.Points[i].Kind.HasStates():
+	if address == "" {
+		return
+	}
+	if other := c.pointAt(c.path(key), address); other != nil && (address == c.Address || !other.Kind.HasStates()) {
 		c.add(key, document.Quote(address)+" cannot tell this", "name another signal or switch of this site")
 	}
 }

@@ -3,13 +3,16 @@ package site
 import (
 	"cmp"
 	"strings"
+
+	"github.com/lzh-scada/lzh/internal/plantcheck"
 )
 
 // Plant is a part of a building's services that is maintained as one, such as a heating circuit.
 type Plant struct {
-	ID     string `json:"id"`
-	Name   string `json:"name,omitempty"`
-	Prefix string `json:"prefix,omitempty"` // of its points' addresses; default: the id
+	ID     string              `json:"id"`
+	Name   string              `json:"name,omitempty"`
+	Prefix string              `json:"prefix,omitempty"` // of its points' addresses; default: the id
+	Checks []plantcheck.Config `json:"checks,omitempty"`
 }
 
 // Title returns the plant's name, or its id if it has none.

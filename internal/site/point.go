@@ -21,25 +21,31 @@ type Point struct {
 	States  States     `json:"states,omitzero"`
 	Plant   string     `json:"plant,omitempty"`
 
-	Device     string            `json:"device,omitempty"`
-	Source     string            `json:"source,omitempty"`
-	Target     string            `json:"target,omitempty"` // where commands go, if not to Source
-	Scale      []float64         `json:"scale,omitempty"`
-	StaleAfter document.Duration `json:"stale_after,omitzero"`
+	Device    string       `json:"device,omitempty"`
+	Source    string       `json:"source,omitempty"`
+	Target    string       `json:"target,omitempty"` // where commands go, if not to Source
+	Calculate *Calculation `json:"calculate,omitempty"`
 
-	Limits Limits `json:"limits,omitzero"`
-	Alarm  Alarm  `json:"alarm,omitzero"`
-	Store  Store  `json:"store,omitzero"`
-
-	Range []float64 `json:"range,omitempty"` // the least and the greatest value of a command
-	Local string    `json:"local,omitempty"` // a point that is in any state but its first under local control
-	Lock  string    `json:"lock,omitempty"`  // a point that is in any state but its first while this one is locked
+	Local string `json:"local,omitempty"` // a point that is in any state but its first under local control
+	Lock  string `json:"lock,omitempty"`  // a point that is in any state but its first while this one is locked
 
 	Rollover   float64 `json:"rollover,omitempty"` // the reading at which a counter starts from 0 again
 	Reversible bool    `json:"reversible,omitempty"`
+
+	// ReadOnly is FND's update control: what only a new site document may change.
+	ReadOnly []string `json:"read_only,omitempty"`
+	Parameters
 }
 
-// Internal reports whether the point has no device, and is fed by readings and commands.
+// Fed reports whether the point's values come from readings and commands alone.
+func (p *Point) Fed() bool { return p.Internal() && p.Calculate == nil }
+
+// TakesCommands reports whether the point can be commanded. A command sets a calculated counter.
+func (p *Point) TakesCommands() bool {
+	return p.Kind.TakesCommands() || p.Kind == point.Counter && p.Calculate.Counts() != ""
+}
+
+// Internal reports whether the point has no device.
 func (p *Point) Internal() bool { return p.Device == "" }
 
 // Title returns the point's text, or its address if it has none.
@@ -89,26 +95,6 @@ func (p *Point) AlarmStates() (indices []int, unknown []string) {
 		}
 	}
 	return indices, unknown
-}
-
-// Limits bound a point's normal range. A value is past a limit when it lies beyond it, not on it.
-type Limits struct {
-	AlarmLow    *float64 `json:"alarm_low,omitempty"`
-	WarningLow  *float64 `json:"warning_low,omitempty"`
-	WarningHigh *float64 `json:"warning_high,omitempty"`
-	AlarmHigh   *float64 `json:"alarm_high,omitempty"`
-}
-
-// Alarm says when a point raises an alarm.
-type Alarm struct {
-	Delay  document.Duration `json:"delay,omitzero"` // how long a condition must last
-	States []string          `json:"states,omitempty"`
-}
-
-// Store says which of a device's values go into history. The zero Store keeps every change.
-type Store struct {
-	Deadband float64           `json:"deadband,omitempty"` // the least change from the value last stored
-	Cycle    document.Duration `json:"cycle,omitzero"`     // the least time since the value last stored
 }
 
 // Unit is a free text or one of FND's unit codes.

@@ -57,6 +57,17 @@ func (d *Document) Device(id string) *Device {
 	return nil
 }
 
+// PollInterval returns how often a point is read, which is 0 for one that has no device.
+func (d *Document) PollInterval(p *Point) time.Duration {
+	if p.Internal() || p.Query != 0 {
+		return p.Query.Std()
+	}
+	if device := d.Device(p.Device); device != nil {
+		return device.PollInterval()
+	}
+	return 0
+}
+
 // Device is a controller, meter or gateway that a driver talks to.
 type Device struct {
 	ID      string                     `json:"id"`
@@ -108,7 +119,7 @@ func (d *Document) Bindings() []Binding {
 		p := &d.Points[i]
 		if b := byID[p.Device]; b != nil && !p.Internal() {
 			b.Points = append(b.Points, i)
-			b.Config.Points = append(b.Config.Points, driver.Point{Address: p.Address, Kind: p.Kind, Source: p.Source, Target: p.Target})
+			b.Config.Points = append(b.Config.Points, driver.Point{Address: p.Address, Kind: p.Kind, Source: p.Source, Target: p.Target, Poll: p.Query.Std()})
 		}
 	}
 	return bindings

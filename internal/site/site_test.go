@@ -179,8 +179,8 @@ func TestUnreadableAndOversizedDocuments(t *testing.T) {
 		"id: a\nprograms: [{id: x}]":  "does not support",
 		"a: &a [*a]":                  "nested deeper",
 		strings.Repeat("[", 100_000):  "nested deeper",
-		bomb:                          "more than 2500000 values",
-		"[" + strings.Repeat("1,", document.MaxValues) + "1]":                        "more than 2500000 values",
+		bomb:                          "more than 1500000 values",
+		"[" + strings.Repeat("1,", document.MaxValues) + "1]":                        "more than 1500000 values",
 		`{"id": "a", "devices": [` + strings.Repeat("{},", site.MaxDevices) + "{}]}": "at most 5000 devices",
 		`{"id": "a", "points": [` + strings.Repeat("{},", site.MaxPoints) + "{}]}":   "at most 100000 points",
 	} {

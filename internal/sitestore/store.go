@@ -13,6 +13,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
+	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/site"
 )
@@ -36,6 +37,10 @@ type Site struct {
 func (s *Store) Save(ctx context.Context, doc *site.Document, savedBy string) (Site, error) {
 	data, err := json.Marshal(doc)
 	if err != nil {
+		return Site{}, err
+	}
+	// Aliases may have made it far larger than it came, and it must read back.
+	if err := document.CheckSize(data); err != nil {
 		return Site{}, err
 	}
 	saved := Site{Document: doc}

@@ -99,7 +99,7 @@ func (c *checker) checkOptions(options driver.Options) {
 func (c *checker) checkPoint(index int, p driver.Point) {
 	target, ok := c.checkSource(index, "source", p.Source)
 	if ok {
-		c.items = append(c.items, item{index, target})
+		c.items = append(c.items, item{index, target, cmp.Or(p.Poll, c.interval)})
 		if target.Size() > c.limits.registers {
 			c.note(index, "source", fmt.Sprintf("%s takes %d registers, and max_registers allows %d", target.Type, target.Size(), c.limits.registers),
 				"raise max_registers: a value is always read in one piece")

@@ -82,7 +82,7 @@ func TestEveryValueLiesWholeInOneBlockHoweverItIsSplit(t *testing.T) {
 		l := limits{rapid.IntRange(4, 125).Draw(t, "registers"), rapid.IntRange(0, 125).Draw(t, "gap")}
 		items := make([]item, rapid.IntRange(1, 80).Draw(t, "points"))
 		for i := range items {
-			items[i] = item{i, modbus.Source{
+			items[i] = item{index: i, Source: modbus.Source{
 				Table:   modbus.Table(rapid.IntRange(3, 4).Draw(t, "table")),
 				Address: rapid.Uint16Range(0, 400).Draw(t, "address"),
 				Type:    modbus.Type(rapid.IntRange(0, int(modbus.Bit)).Draw(t, "type")),

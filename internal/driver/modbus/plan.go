@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/lzh-scada/lzh/internal/protocol/modbus"
 )
@@ -12,11 +13,13 @@ import (
 type item struct {
 	index int // into Config.Points
 	modbus.Source
+	interval time.Duration
 }
 
 func sortItems(items []item) {
 	slices.SortStableFunc(items, func(a, b item) int {
-		return cmp.Or(cmp.Compare(a.Table, b.Table), cmp.Compare(a.Address, b.Address), cmp.Compare(a.Size(), b.Size()))
+		return cmp.Or(cmp.Compare(a.interval, b.interval),
+			cmp.Compare(a.Table, b.Table), cmp.Compare(a.Address, b.Address), cmp.Compare(a.Size(), b.Size()))
 	})
 }
 
@@ -32,6 +35,7 @@ type block struct {
 	start, end int
 	items      []item // sorted
 	refusal    string // why the device refused the range when last asked, if it did
+	due        time.Time
 }
 
 func newBlock(items []item) block {
@@ -40,6 +44,14 @@ func newBlock(items []item) block {
 		b.end = max(b.end, it.End())
 	}
 	return b
+}
+
+// reschedule keeps the block's beat, unless that has been missed.
+func (b *block) reschedule(now time.Time) {
+	interval := b.items[0].interval
+	if b.due = b.due.Add(interval); !b.due.After(now) {
+		b.due = now.Add(interval)
+	}
 }
 
 func (b *block) String() string {
@@ -59,7 +71,8 @@ func plan(items []item, l limits) []block {
 		}
 		n, end := 1, first.End()
 		for _, it := range items[1:] {
-			if it.Table != first.Table || int(it.Address)-end > gap || it.End()-int(first.Address) > size {
+			if it.interval != first.interval || it.Table != first.Table ||
+				int(it.Address)-end > gap || it.End()-int(first.Address) > size {
 				break
 			}
 			n, end = n+1, max(end, it.End())

@@ -32,26 +32,47 @@ type poller struct {
 }
 
 func (p *poller) run(ctx context.Context) {
-	ticker := time.NewTicker(p.interval)
-	defer ticker.Stop()
-	for p.readAll(ctx) {
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	for p.readDue(ctx) {
+		var next time.Time
+		for i := range p.blocks {
+			if i == 0 || p.blocks[i].due.Before(next) {
+				next = p.blocks[i].due
+			}
+		}
+		if timer.Reset(time.Until(next)); len(p.blocks) == 0 {
+			timer.Stop()
+		}
 		select {
-		case <-ticker.C:
+		case <-timer.C:
 		case <-p.written:
+			p.makeAllDue()
 		case <-ctx.Done():
 			return
 		}
 	}
 }
 
-// readAll reads every block once, and returns false if ctx ends first. Through an outage it stays at
-// the block that failed: a device that is silent on one range only must not come and go for ever.
-func (p *poller) readAll(ctx context.Context) bool {
+func (p *poller) makeAllDue() {
+	for i := range p.blocks {
+		p.blocks[i].due = time.Time{}
+	}
+}
+
+// readDue reads every block that is due, and returns false if ctx ends first. Through an outage it stays
+// at the block that failed: a device that is silent on one range only must not come and go for ever.
+func (p *poller) readDue(ctx context.Context) bool {
 	if p.replan {
 		p.blocks, p.replan = plan(p.items, p.limits), false
 	}
-	for i, due := 0, len(p.blocks); due > 0; {
+	began := time.Now()
+	for i, left := 0, len(p.blocks); left > 0; {
 		b := &p.blocks[i]
+		if b.due.After(began) {
+			i, left = (i+1)%len(p.blocks), left-1
+			continue
+		}
 		halves, err := p.read(ctx, b)
 		switch {
 		case ctx.Err() != nil:
@@ -61,12 +82,14 @@ func (p *poller) readAll(ctx context.Context) bool {
 			if !p.backOff(ctx) {
 				return false
 			}
-			due = len(p.blocks) // all that was read before the outage has gone stale
+			p.makeAllDue() // all that was read before the outage has gone stale
+			began, left = time.Now(), len(p.blocks)
 		case halves != nil:
 			p.blocks = slices.Replace(p.blocks, i, i+1, halves...)
-			due++
+			left++
 		default:
-			i, due = (i+1)%len(p.blocks), due-1
+			b.reschedule(began)
+			i, left = (i+1)%len(p.blocks), left-1
 		}
 	}
 	return true

@@ -49,6 +49,16 @@ func TestReadsAreMergedWithoutSplittingAValue(t *testing.T) {
 	}
 }
 
+func TestEachPointIsReadAtItsOwnInterval(t *testing.T) {
+	m := startMock(t, modbus.MBAP, nil)
+	c := config(m.connect, "holding:0", "holding:1")
+	c.Points[1].Poll = time.Hour
+	run(t, new(transport.Lines), c).awaitReports(10)
+	if slow := slices.DeleteFunc(m.takeCalls(), func(c call) bool { return c.address == 0 && c.count == 1 }); len(slow) != 1 {
+		t.Errorf("beside the quick point, the driver asked for %v", slow)
+	}
+}
+
 func TestARefusalIsRememberedUntilItEnds(t *testing.T) {
 	m := startMock(t, modbus.MBAP, func(c call) error {
 		if c.address <= 5 && 5 < c.address+c.count {

@@ -1,0 +1,138 @@
+package centre
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/document"
+	"github.com/lzh-scada/lzh/internal/fault"
+	"github.com/lzh-scada/lzh/internal/period"
+	"github.com/lzh-scada/lzh/internal/site"
+	"github.com/lzh-scada/lzh/internal/sitestore"
+)
+
+// activationInterval is how often the centre looks for planned changes that have come due.
+const activationInterval = time.Second
+
+// Change is a change of a site document, made or planned.
+type Change = sitestore.Change
+
+// ChangeParameters patches a point's parameters: keys that the JSON leaves out stay, and null resets
+// one. With a time, the patch is checked now and applied then. A mistake is a *document.Error.
+func (c *Centre) ChangeParameters(ctx context.Context, siteID, address string, patch json.RawMessage, at string) (Change, error) {
+	if _, _, err := c.point(ctx, siteID, address); err != nil {
+		return Change{}, err
+	}
+	return c.change(ctx, siteID, Change{Kind: sitestore.ChangeParameters, Subject: address, Content: patch}, at)
+}
+
+// change applies a change, or with a time that lies ahead plans it.
+func (c *Centre) change(ctx context.Context, siteID string, change Change, at string) (Change, error) {
+	s, err := c.site(ctx, auth.Engineer, siteID)
+	if err != nil {
+		return Change{}, err
+	}
+	now := time.Now()
+	change.Site, change.PlannedBy, change.ActivateAt = s.Key(), auth.From(ctx).Name, now.In(s.zone())
+	if at != "" {
+		if change.ActivateAt, err = period.ParseTime(at, s.zone()); err != nil {
+			return Change{}, fault.New(fault.Invalid, "at: %v", err)
+		}
+		change.ActivateAt = change.ActivateAt.In(s.zone())
+	}
+	if err := c.needDatabase(ctx); err != nil {
+		return Change{}, err
+	}
+	edit := func(doc *site.Document) (*site.Document, error) { return c.edited(doc, change) }
+	if !change.ActivateAt.After(now) {
+		change.Outcome = sitestore.Applied
+		return change, c.editSite(ctx, siteID, change.PlannedBy, edit)
+	}
+	if _, err := edit(s.document.Load()); err != nil {
+		return Change{}, err
+	}
+	return c.documents.Plan(ctx, change)
+}
+
+// edited returns a copy of a document with a change made.
+func (c *Centre) edited(doc *site.Document, change Change) (*site.Document, error) {
+	return doc.PatchParameters(change.Subject, change.Content)
+}
+
+// Changes returns a site's planned changes, for one point or program or with "" for all.
+func (c *Centre) Changes(ctx context.Context, siteID, subject string) ([]Change, error) {
+	s, err := c.site(ctx, auth.Viewer, siteID)
+	if err != nil {
+		return nil, err
+	}
+	if !storable(subject) {
+		return nil, fault.New(fault.Invalid, "subject: this is not an address or an id")
+	}
+	if err := c.needDatabase(ctx); err != nil {
+		return nil, err
+	}
+	changes, err := c.documents.Changes(ctx, s.Key(), subject)
+	for i := range changes {
+		changes[i].ActivateAt = changes[i].ActivateAt.In(s.zone())
+	}
+	return changes, err
+}
+
+// CancelChange withdraws a change that is still waiting.
+func (c *Centre) CancelChange(ctx context.Context, siteID string, id int64) error {
+	s, err := c.site(ctx, auth.Engineer, siteID)
+	if err != nil {
+		return err
+	}
+	c.activating.Lock()
+	defer c.activating.Unlock()
+	cancelled, err := c.documents.Conclude(ctx, s.Key(), id, sitestore.Cancelled, auth.From(ctx).Name)
+	if err == nil && !cancelled {
+		return fault.New(fault.NotFound, "no change %d is waiting at this site", id)
+	}
+	return err
+}
+
+// activateChanges applies planned changes as they come due, until ctx ends.
+func (c *Centre) activateChanges(ctx context.Context) {
+	ticker := time.NewTicker(activationInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case now := <-ticker.C:
+			if err := c.activateDue(ctx, now); err != nil && fault.KindOf(Explain(err)) != fault.Unavailable && ctx.Err() == nil {
+				c.log.Error("a planned change cannot be applied", "error", err)
+			}
+		}
+	}
+}
+
+func (c *Centre) activateDue(ctx context.Context, now time.Time) error {
+	c.activating.Lock()
+	defer c.activating.Unlock()
+	due, err := c.documents.Due(ctx, now)
+	for _, change := range due {
+		s := c.sites.withKey(change.Site)
+		if s == nil {
+			continue
+		}
+		// A crash before the outcome is stored has the change applied again, which changes nothing.
+		outcome, detail := sitestore.Applied, ""
+		err := c.editSite(ctx, s.id, change.PlannedBy, func(doc *site.Document) (*site.Document, error) { return c.edited(doc, change) })
+		if wrong, ok := errors.AsType[*document.Error](err); ok {
+			outcome, detail = sitestore.Failed, wrong.Error()
+			c.log.Warn("a planned change no longer fits its site", "site", s.id, "change", change.ID, "error", detail)
+		} else if err != nil {
+			return err
+		}
+		if _, err := c.documents.Conclude(ctx, change.Site, change.ID, outcome, detail); err != nil {
+			return err
+		}
+	}
+	return err
+}

@@ -1,0 +1,84 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/lzh-scada/lzh/internal/formula"
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/site"
+)
+
+// staleMargin is added to three polls and timeouts to give the time after which a silent point turns
+// stale. It leaves room for the turns of the device's neighbours on a slow line.
+const staleMargin = 10 * time.Second
+
+// build sets up the points, devices and checks of a document, none of them heard from yet.
+func (e *Engine) build(config Config) {
+	doc := config.Site
+	e.site, e.timers, e.outdated = doc, nil, nil
+	e.points = make([]*pointState, len(doc.Points))
+	e.addresses = make(map[string]int, len(doc.Points))
+	e.versions = make([]uint64, len(doc.Points))
+	depths, _ := doc.CalculationDepths()
+	states := make([]pointState, len(doc.Points))
+	for i := range doc.Points {
+		p := &states[i]
+		*p = pointState{config: &doc.Points[i], index: i, key: config.Keys[i], depth: depths[i], timer: timer{owner: p, order: i}, memory: newMemory()}
+		e.points[i], e.addresses[p.config.Address] = p, i
+	}
+
+	e.devices = make(map[string]*deviceState, len(doc.Devices))
+	for _, binding := range doc.Bindings() {
+		d := &deviceState{config: binding.Device, presence: presence{state: DeviceConnecting, since: e.now}}
+		for deviceIndex, i := range binding.Points {
+			e.points[i].device, e.points[i].deviceIndex = d, deviceIndex
+			d.points = append(d.points, e.points[i])
+		}
+		e.devices[binding.Device.ID] = d
+	}
+	for _, p := range e.points {
+		e.link(p)
+		e.tune(p, p.config)
+	}
+	e.buildChecks(slices.Max(append(depths, 0)) + 1)
+}
+
+// link connects a point to those that it reads.
+func (e *Engine) link(p *pointState) {
+	c := p.config
+	p.local, p.lock = e.follow(p, c.Local), e.follow(p, c.Lock)
+	for _, address := range c.Calculate.Inputs() {
+		p.inputs = append(p.inputs, e.follow(p, address))
+	}
+	if c.Calculate.Counts() != "" {
+		p.counting = &counting{input: point.NoValue()}
+	} else if c.Calculate != nil && c.Calculate.Formula != "" {
+		p.formula, _ = formula.Parse(c.Calculate.Formula) // the document has been checked
+	}
+}
+
+// follow has a change of the point at an address update p, and returns that point, or nil.
+func (e *Engine) follow(p *pointState, address string) *pointState {
+	other := e.point(address)
+	if other != nil && other != p {
+		other.dependents = append(other.dependents, p)
+	}
+	return other
+}
+
+// tune gives a point its parameters.
+func (e *Engine) tune(p *pointState, c *site.Point) {
+	p.config, p.scale, p.staleAfter = c, c.Scaling(), c.StaleAfter.Std()
+	p.alarmStates, _ = c.AlarmStates()
+	if feedback := cmp.Or(c.Feedback.Point, c.Address); c.Feedback.Wait == 0 {
+		p.feedback = nil
+	} else if p.feedback != e.point(feedback) {
+		p.feedback = e.follow(p, feedback)
+	}
+	if p.device != nil {
+		p.poll = cmp.Or(c.Query.Std(), p.device.config.PollInterval())
+		p.staleAfter = cmp.Or(p.staleAfter, 3*(p.poll+p.device.config.ReplyTimeout())+staleMargin)
+	}
+}

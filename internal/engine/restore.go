@@ -1,0 +1,119 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/record"
+)
+
+// Past is what is known of a site from before its engine starts.
+type Past struct {
+	Latest   map[point.Key]point.Sample
+	Settings []record.Setting
+	Standing []record.Alarm
+	AliveAt  point.Millis // when the site is last known to have run
+}
+
+// restore takes over the values, settings and alarms from before a restart.
+func (e *Engine) restore(past Past) {
+	for _, setting := range past.Settings {
+		if p := e.point(setting.Point); p != nil && p.config.Kind.TakesCommands() {
+			p.last, p.override = setting, setting.Override
+		}
+	}
+	for _, p := range e.points {
+		if latest, ok := past.Latest[p.key]; ok {
+			e.restoreValue(p, latest, min(past.AliveAt, e.now))
+		}
+	}
+	for _, alarm := range past.Standing {
+		if !e.resume(alarm) {
+			e.effects.Alarms = append(e.effects.Alarms, record.Alarm{Cause: alarm.Cause, Time: e.now})
+		}
+	}
+	e.reassess()
+}
+
+// restoreValue has a point go on from its last sample in history. All but a reading is stale: nobody
+// has watched since gapAt.
+func (e *Engine) restoreValue(p *pointState, latest point.Sample, gapAt point.Millis) {
+	if p.config.Kind.HasStates() && p.config.StateText(latest.Value) == "" {
+		latest.Value = point.NoValue()
+	}
+	p.stored, p.heard = latest, latest
+	// Only a source's own rl, tl and f2 are kept; the engine's are worked out again.
+	p.heard.Status &= sourceBits
+	if p.local != nil || p.lock != nil {
+		p.heard.Status &^= point.Local | point.Locked
+	}
+	if p.alarmStates != nil {
+		p.heard.Status &^= point.PlantFault
+	}
+	p.current = p.heard
+	if p.config.Fed() {
+		p.lag = max(0, e.now-latest.Time)
+		return
+	}
+	if latest.Status.Has(point.Discontinuity) && !latest.HasValue() {
+		p.oldEnd = &latest.LastSave
+	}
+	if p.counting != nil && latest.HasValue() {
+		p.countFrom(latest.Value)
+	}
+	e.storeGap(gapAt, p)
+	p.heard.Status = p.heard.Status&^point.Events | point.Stale
+	p.current = p.heard
+}
+
+// resume takes over a standing alarm, and returns false if its cause is no longer watched.
+func (e *Engine) resume(alarm record.Alarm) bool {
+	if p := e.point(alarm.Point); p != nil && p.resume(alarm) {
+		return true
+	}
+	if i := slices.IndexFunc(e.checks, func(c *checkState) bool { return c.config.Cause() == alarm.Cause }); i >= 0 {
+		e.checks[i].found = true
+		return true
+	}
+	if d := e.devices[alarm.Device]; d != nil && len(d.points) > 0 {
+		d.alarmed = true
+		return true
+	}
+	e.siteLost = e.siteLost || alarm.Cause == siteLost
+	return alarm.Cause == siteLost
+}
+
+// reassess holds every point's last value against the configuration in force.
+func (e *Engine) reassess() {
+	e.version++
+	e.watchSite()
+	for _, p := range e.points {
+		e.reassessPoint(p)
+	}
+	for _, p := range e.points {
+		if p.config.Calculate != nil {
+			e.outdate(p)
+		}
+	}
+	for _, c := range e.checks {
+		e.outdate(c)
+	}
+	e.settle(e.now)
+}
+
+func (e *Engine) reassessPoint(p *pointState) {
+	if p.config.Hidden && !p.config.Fed() {
+		e.storeLastReading(p, p.current)
+		p.heard.Value, p.heard.Status = point.NoValue(), 0
+	}
+	if p.device != nil && p.device.state == DeviceAway {
+		e.turnStale(e.now, p)
+	}
+	at := e.now
+	if p.config.Fed() && p.heard.Time != 0 {
+		at = p.heard.Time // so that a reading that comes late still follows it
+	}
+	p.lag = max(0, e.now-at)
+	e.derive(p, at, false)
+	e.touch(p)
+}

@@ -1,0 +1,177 @@
+package engine
+
+import (
+	"math"
+	"time"
+
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/record"
+)
+
+// retryWishAfter is how soon a program's command that did not get through is tried again.
+const retryWishAfter = time.Minute
+
+// setting is what a point has been set to, and what it is meant to be.
+type setting struct {
+	last     record.Setting // its Override is only filled in for the record
+	override *record.Override
+	wish     *wish
+}
+
+// wish is the value that a program wants a point to have. Unlike a person's command it outlasts a
+// refusal: when the override, the lock or the outage ends, the point is brought to it.
+type wish struct {
+	program string
+	value   float64
+	// lasting marks a time program's state, which holds until its next step. A script's write is an
+	// event, which a person's later command supersedes.
+	lasting   bool
+	open      bool // it is still to be sent
+	always    bool // even if the point has that value already
+	notBefore point.Millis
+}
+
+// renew has the wish sent again if the point turns out to differ from it.
+func (w *wish) renew() {
+	if w != nil && w.lasting {
+		w.open, w.notBefore = true, 0
+	}
+}
+
+// Conclude takes what came of a command. An internal point takes the value of one that is done at once;
+// a device's point shows it when the device reports it.
+func (e *Engine) Conclude(now point.Millis, order Order) {
+	e.now = now
+	if p := e.point(order.Point); p != nil {
+		e.conclude(p, order)
+		e.settle(now)
+	}
+}
+
+func (e *Engine) conclude(p *pointState, order Order) {
+	program := order.Action == record.ActionProgram
+	if order.Result != record.ResultDone {
+		hopeless := order.Result == record.ResultRejected || order.Refusal == record.RefusalKind ||
+			order.Refusal == record.RefusalValue || order.Refusal == record.RefusalRange
+		if program && !hopeless && p.wish != nil {
+			p.wish.open, p.wish.notBefore = true, e.now.Add(retryWishAfter)
+		}
+		return
+	}
+	if p.counting != nil {
+		e.setCount(p, *order.Value)
+		return
+	}
+	if !program && p.wish != nil {
+		if p.wish.open = false; !p.wish.lasting && p.override == nil && order.Action != record.ActionHold {
+			p.wish = nil
+		}
+	}
+	if order.Action == record.ActionHold {
+		p.override = &record.Override{Actor: order.Actor, Since: e.now, Until: order.Until}
+	}
+	p.last = record.Setting{Nominal: order.Value, Time: e.now, Actor: order.Actor, Program: program}
+	e.saveSetting(p)
+	if p.config.Log.Nominal {
+		e.logf(e.now, p, "nominal %s by %s", p.describe(*order.Value), order.Actor)
+	}
+	// Each command gives the plant its whole wait anew, unless it has failed already.
+	p.met = p.met.with(noFeedback, p.on.has(noFeedback))
+	if p.device != nil {
+		p.lag = 0
+		e.derive(p, max(e.now, p.heard.Time), false)
+		return
+	}
+	e.accept(p, point.Sample{Time: p.stamp(e.now), Value: *order.Value}, "")
+	e.store(p, p.current)
+}
+
+// setCount sets run hours or starts, as after a service. History keeps the total through cc.
+func (e *Engine) setCount(p *pointState, value float64) {
+	e.calculate(p, e.now)
+	s := point.Sample{Time: p.stamp(e.now), Value: value}
+	if p.heard.HasValue() {
+		s.Status, s.LastSave = point.Discontinuity, p.heard.Value
+	}
+	p.countFrom(value)
+	e.accept(p, s, "")
+	e.outdate(p)
+}
+
+func (e *Engine) saveSetting(p *pointState) {
+	setting := p.last
+	setting.Point, setting.Override = p.config.Address, p.override
+	e.effects.Settings = append(e.effects.Settings, setting)
+	e.touch(p)
+}
+
+// Release ends a point's override, and gives the point back to what its program wants now. It returns
+// false if there is none.
+func (e *Engine) Release(now point.Millis, r Request) bool {
+	e.now = now
+	p := e.point(r.Address)
+	if p == nil || p.override == nil {
+		return false
+	}
+	e.release(p, r.ID, r.Actor, "")
+	e.settle(now)
+	return true
+}
+
+func (e *Engine) release(p *pointState, id, actor, detail string) {
+	command := p.command(e.now, Request{ID: id, Actor: actor, Action: record.ActionRelease}, point.NoValue())
+	command.Result, command.Detail = record.ResultDone, detail
+	e.effects.Commands = append(e.effects.Commands, command)
+	p.override = nil
+	e.saveSetting(p)
+	if p.wish != nil {
+		p.wish.open, p.wish.notBefore = true, 0
+		e.pursue(p)
+	}
+}
+
+func (p *pointState) overrideEnd() point.Millis {
+	if p.override == nil || p.override.Until == 0 {
+		return never
+	}
+	return p.override.Until
+}
+
+// want takes a program's wish for a point.
+func (e *Engine) want(p *pointState, w wish) {
+	w.open = true
+	p.wish = &w
+	e.pursue(p)
+}
+
+// pursue sends a point's open wish, if nothing stands in its way.
+func (e *Engine) pursue(p *pointState) {
+	w := p.wish
+	if w == nil || !w.open || e.now < w.notBefore {
+		return
+	}
+	request := Request{Actor: w.program, Action: record.ActionProgram, Address: p.config.Address, Number: w.value}
+	if refusal, _ := p.checkAccess(request); refusal != "" {
+		w.always = false
+		return
+	}
+	if refusal, _ := p.checkCircumstances(); refusal != "" || p.device != nil && !w.always && !p.heard.Good() {
+		w.always = false
+		return
+	}
+	needless := !w.always && p.heard.Good() && math.Abs(p.heard.Value-w.value) <= decimalSlack &&
+		(p.last.Nominal == nil || *p.last.Nominal == w.value)
+	if w.open, w.always = false, false; needless {
+		return
+	}
+	if p.device != nil {
+		e.effects.Requests = append(e.effects.Requests, request)
+		return
+	}
+	order, _ := e.Check(e.now, request, nil)
+	if order.Result == record.ResultPending {
+		order.Result = record.ResultDone
+	}
+	e.effects.Commands = append(e.effects.Commands, order.Command)
+	e.conclude(p, order)
+}
