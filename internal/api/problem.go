@@ -27,10 +27,11 @@ type problem struct {
 
 // mistake is one of the things wrong in a body.
 type mistake struct {
-	Location string `json:"location,omitempty"`
-	Line     int    `json:"line,omitempty"`
-	Message  string `json:"message"`
-	Fix      string `json:"fix,omitempty"`
+	Location string             `json:"location,omitempty"`
+	Line     int                `json:"line,omitempty"`
+	Within   *document.Position `json:"within,omitempty"`
+	Message  string             `json:"message"`
+	Fix      string             `json:"fix,omitempty"`
 }
 
 func newProblem(status int, detail string) *problem {
@@ -65,7 +66,7 @@ func (s *server) problemOf(ctx context.Context, err error) *problem {
 	if wrong, ok := errors.AsType[*document.Error](err); ok {
 		mistakes := make([]mistake, len(wrong.Problems))
 		for i, p := range wrong.Problems {
-			mistakes[i] = mistake{Location: p.Path, Line: p.Line, Message: p.Message, Fix: p.Fix}
+			mistakes[i] = mistake{Location: p.Path, Line: p.Line, Within: p.Within, Message: p.Message, Fix: p.Fix}
 		}
 		return refusedWhole("the document is refused and nothing has changed", wrong.Problems[0].Error(), mistakes, wrong.More)
 	}

@@ -15,10 +15,18 @@ const maxProblems = 500
 
 // Problem is one mistake in a document.
 type Problem struct {
-	Path    string `json:"path,omitempty"` // such as points[3].limits.alarm_high
-	Line    int    `json:"line,omitempty"` // from 1; 0 if unknown
-	Message string `json:"message"`
-	Fix     string `json:"fix,omitempty"`
+	Path string `json:"path,omitempty"` // such as points[3].limits.alarm_high
+	Line int    `json:"line,omitempty"` // from 1; 0 if unknown
+	// Within is the place inside a text of several lines, such as a script.
+	Within  *Position `json:"within,omitempty"`
+	Message string    `json:"message"`
+	Fix     string    `json:"fix,omitempty"`
+}
+
+// Position is a place in a text. Both count from 1.
+type Position struct {
+	Line   int `json:"line"`
+	Column int `json:"column"`
 }
 
 func (p Problem) Error() string {
@@ -68,6 +76,17 @@ func (r *Report) Add(path, message, fix string) {
 	}
 	r.add(Problem{Path: path, Line: r.lineOf(path), Message: message, Fix: fix})
 }
+
+// AddWithin records a problem at a place inside the text at a path. A text may have several.
+func (r *Report) AddWithin(path string, line, column int, message, fix string) {
+	r.add(Problem{
+		Path: path, Line: r.lineOf(path), Within: &Position{line, column},
+		Message: fmt.Sprintf("line %d, column %d: %s", line, column, message), Fix: fix,
+	})
+}
+
+// Count returns the number of problems so far.
+func (r *Report) Count() int { return len(r.problems) }
 
 // Has reports whether the path, or one around it, has a problem.
 func (r *Report) Has(path string) bool {
