@@ -9,5 +9,5 @@ export function sentence({ condition, severity, facts }) {
     Limit: amount(facts.limit, facts.unit),
     Bound: t("bound." + severity),
   });
-  return `${facts.subject}: ${(condition === "plant_fault" && facts.state) || what}`;
+  return [facts.subject, (condition === "plant_fault" && facts.state) || what].filter(Boolean).join(": ");
 }

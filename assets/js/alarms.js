@@ -4,7 +4,7 @@
 import { askToAcknowledge } from "./acknowledge.js";
 import { sentence } from "./alarm-text.js";
 import { Failure, get, latest, pointPath, site, sitePath } from "./api.js";
-import { arrange, find, findAs, root, setText } from "./dom.js";
+import { arrange, find, findAs, make, root, setText } from "./dom.js";
 import { moment } from "./format.js";
 import { t } from "./i18n.js";
 import { onUpdate, openAlarms } from "./live.js";
@@ -29,7 +29,7 @@ const selected = (alarm) => (!onlyPoint || alarm.point === onlyPoint) && (!onlyI
 
 /** @param {Alarm} a @param {Alarm} b */
 const mostUrgentFirst = (a, b) =>
-  Number(a.acknowledged) - Number(b.acknowledged) || Number(b.severity === "alarm") - Number(a.severity === "alarm") || b.id - a.id;
+  Number(!!a.hold) - Number(!!b.hold) || Number(a.acknowledged) - Number(b.acknowledged) || Number(b.severity === "alarm") - Number(a.severity === "alarm") || b.id - a.id;
 
 /** @param {Alarm} alarm */
 function rowOf(alarm) {
@@ -40,16 +40,17 @@ function rowOf(alarm) {
   Object.assign(row.dataset, { alarm: alarm.id, severity: alarm.severity, active: alarm.active, acknowledged: alarm.acknowledged });
   part(".severity", t("mark." + alarm.severity)).classList.add(alarm.severity);
   part(".sentence", sentence(alarm)).setAttribute("href", `/alarms/${alarm.id}`);
-  part(".origin", `${site ? "" : `${alarm.site_name} · `}${alarm.point || alarm.device}`)
-    .setAttribute("href", alarm.point ? pointPath(alarm.point, alarm.site) : sitePath(alarm.site));
+  part(".origin", [site ? "" : alarm.site_name, alarm.point || alarm.device].filter(Boolean).join(" · "))
+    .setAttribute("href", alarm.point ? pointPath(alarm.point, alarm.site) : alarm.site ? sitePath(alarm.site) : "/");
   part(".cause", alarm.facts.detail ?? "");
   part(".standing", alarm.active ? t("alarm.active") : t("alarm.cleared", { Time: moment(alarm.cleared_at) }));
+  if (alarm.hold) find(".standing", row).append(" ", make("span", "tag held", t("alarm.held")));
   part(".raised", t("alarm.raised", { Count: alarm.count, Time: moment(alarm.raised_at), Last: moment(alarm.last_raised_at) }));
 
   const button = find(".acknowledge", row);
   button.addEventListener("click", () => askToAcknowledge(alarm));
   if (alarm.acknowledged) {
-    part(".by", t("alarm.acknowledged", { Name: alarm.acknowledged_by ?? "" }));
+    part(".by", alarm.acknowledged_by ? t("alarm.acknowledged", { Name: alarm.acknowledged_by }) : t("event.dismissed"));
     part(".comment", [moment(alarm.acknowledged_at), alarm.comment].filter(Boolean).join(" · "));
   }
   if (alarm.acknowledged || !("operator" in root.dataset)) {

@@ -8,8 +8,8 @@ import { t } from "./i18n.js";
 import { onUpdate, points } from "./live.js";
 
 const PAGE = 10;
-/** Others' commands that are refused change nothing that the websocket carries, so ask now and then. */
-const EVERY = 30_000;
+/** The websocket does not carry commands, so they are asked for with about every heartbeat. */
+const EVERY = 4000;
 
 /** Says what came of a command. @param {Command} command */
 export const outcome = (command) => t("result." + command.result, { Reason: command.refusal ? t("refusal." + command.refusal) : "" });
@@ -19,8 +19,6 @@ export function showCommandRecord(address) {
   const box = find("#commands");
   let length = PAGE;
   let askedAt = 0;
-  /** @type {number | null | undefined} */
-  let nominal;
 
   /** @param {Command} command */
   function rowOf(command) {
@@ -40,13 +38,10 @@ export function showCommandRecord(address) {
     find("ul", box).replaceChildren(...answer.commands.map(rowOf));
     find(".more", box).hidden = !answer.next;
     setText(find(".empty", box), answer.commands.length ? "" : t("commands.none"));
-    if (answer.commands.some((command) => command.result === "pending")) askedAt = 0;
   });
 
   onUpdate((update) => {
-    const commanded = nominal !== (nominal = points.get(address)?.nominal);
-    if (update.snapshot || update.health || commanded || Date.now() - askedAt > EVERY) load();
-    if (commanded && !update.snapshot) askedAt = 0; // its record may not be stored yet, so ask once more
+    if (update.snapshot || update.health || Date.now() - askedAt > EVERY) load();
   });
   find(".more", box).addEventListener("click", () => {
     length += PAGE;

@@ -81,7 +81,7 @@ function drawFigures({ intervals, unit, total }) {
   const notes = [
     begun.length < intervals.length || Date.parse(intervals[intervals.length - 1].to) > now() ? t("meter.so_far") : "",
     missing ? t("meter.missing", { Count: missing }) : "",
-    begun.some((interval) => interval.quality === "estimated") ? t("meter.estimated") : "",
+    begun.some((interval) => interval.quality === "estimated" && Date.parse(interval.to) <= now()) ? t("meter.estimated") : "",
   ];
   setText(find("#total"), amount(total, unit));
   setText(find("#total-note"), total === null ? t("meter.empty") : notes.filter(Boolean).join(" · "));

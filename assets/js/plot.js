@@ -11,7 +11,7 @@ import { columnsOf } from "./series.js";
 import { valueText } from "./values.js";
 
 const DAY = 86_400_000;
-const FONT = "12px system-ui, sans-serif";
+const FONT = `12px ${getComputedStyle(document.body).fontFamily}`;
 const zone = root.dataset.zone ?? "UTC";
 const formats = {
   second: dateFormat({ timeStyle: "medium" }, zone),
@@ -111,8 +111,8 @@ export class Plot {
     /** @type {Limits} */
     const limits = JSON.parse(this.#box.dataset.limits ?? "{}");
     const { ctx, bbox } = chart;
-    for (const [name, limit] of Object.entries(limits)) {
-      const y = chart.valToPos(limit, "y", true);
+    for (const name of /** @type {const} */ (["alarm_low", "warning_low", "warning_high", "alarm_high"])) {
+      const y = chart.valToPos(limits[name] ?? NaN, "y", true);
       if (!(y >= bbox.top && y <= bbox.top + bbox.height)) continue;
       ctx.save();
       ctx.strokeStyle = this.#colour(name.startsWith("alarm") ? "alarm" : "warning");

@@ -23,3 +23,7 @@ form.addEventListener("input", () => {
   clearTimeout(timer);
   timer = setTimeout(search, TYPING_PAUSE);
 });
+
+// On a slow line, the user may have typed before this module arrived.
+const words = findAs("[name=q]", HTMLInputElement, form);
+if (words.value !== words.defaultValue) search();

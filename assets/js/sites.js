@@ -9,13 +9,13 @@ const tiles = findAll("li", list).map((element) => ({ element, id: element.datas
 
 onUpdate((update) => {
   if (!update.snapshot && !update.alarms.length) return;
-  const sites = new Map(tiles.map((tile) => [tile.id, { tile, open: 0, unacknowledged: 0, alarms: 0, warnings: 0 }]));
+  const sites = new Map(tiles.map((tile) => [tile.id, { tile, open: 0, held: 0, unacknowledged: 0, alarms: 0, warnings: 0 }]));
   for (const alarm of openAlarms.values()) {
     const site = sites.get(alarm.site);
     if (!site) continue;
     site.open++;
-    site[alarm.severity === "alarm" ? "alarms" : "warnings"]++;
-    if (!alarm.acknowledged) site.unacknowledged++;
+    site[alarm.hold ? "held" : alarm.severity === "alarm" ? "alarms" : "warnings"]++;
+    if (!alarm.acknowledged && !alarm.hold) site.unacknowledged++;
   }
   for (const { tile, ...tally } of sites.values()) {
     if (tile.shown !== JSON.stringify(tally)) showTally(find(".tally", tile.element), tally);

@@ -12,6 +12,7 @@ export function showTally(element, tally) {
     ...part("severity alarm", tally.alarms, t("tally.alarms", { Count: tally.alarms })),
     ...part("severity warning", tally.warnings, t("tally.warnings", { Count: tally.warnings })),
     ...part("waiting", tally.unacknowledged, t("tally.unacknowledged")),
+    ...part("muted", tally.held, t("tally.held")),
     ...(tally.open ? [] : [make("span", "severity none", make("span", "words", t("tally.none")))]),
   );
 }

@@ -31,6 +31,8 @@ export interface Alarm {
   acknowledged_by: string | null;
   acknowledged_at: string | null;
   comment: string;
+  /** Why it does not ask for attention. */
+  hold?: object;
   count: number;
   raised_at: string;
   last_raised_at: string;
@@ -48,6 +50,7 @@ export interface AlarmEvent {
 
 export interface Tally {
   open: number;
+  held: number;
   unacknowledged: number;
   alarms: number;
   warnings: number;

@@ -1,7 +1,9 @@
 package browsertest
 
+import "strings"
+
 // Value returns the selector of a point's live value.
-func Value(address string) string { return "[data-point=" + quote(address) + "]" }
+func Value(address string) string { return "[data-point=" + cssString(address) + "]" }
 
 // Command sends and confirms a command on a point's page. The value is a state's text or a number
 // as it is typed. The outcome appears in #command-result, whose data-result names it.
@@ -12,7 +14,7 @@ func (b *Browser) Command(value string) {
 		b.Type("#command-value", value)
 		b.Click("#command-send")
 	} else {
-		b.Click("#command button[value=" + quote(value) + "]")
+		b.Click("#command button[value=" + cssString(value) + "]")
 	}
 	b.Click("#command-confirm")
 }
@@ -24,4 +26,8 @@ func (b *Browser) Acknowledge(comment string) {
 	b.Type("#acknowledge-comment", comment)
 	b.Click("#acknowledge-confirm")
 	b.WaitGone("#acknowledge")
+}
+
+func cssString(text string) string {
+	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(text) + `"`
 }

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/lzh-scada/lzh/internal/auth"
@@ -61,6 +62,14 @@ func Prepare(ctx context.Context, pool *pgxpool.Pool, dataDir string, log *slog.
 		return nil, fmt.Errorf("the school's document: %w", err)
 	}
 	saved, err := sites.Save(ctx, doc, auth.System.Name)
+	if err != nil {
+		return nil, err
+	}
+	// The simulated past reaches up to now. Without this, a value that has not changed for months
+	// would be followed by a gap of months.
+	err = pgx.BeginFunc(ctx, pool, func(tx pgx.Tx) error {
+		return sites.NoteAlive(ctx, tx, map[point.SiteKey]point.Millis{saved.Key: point.At(now)})
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -52,7 +52,10 @@ func (p pages) alarm(r *http.Request) (templ.Component, error) {
 	if err != nil {
 		return nil, err
 	}
-	doc, err := p.Centre.Document(r.Context(), a.Site)
+	var doc *site.Document // an alarm of the centre itself has none
+	if a.Site != "" {
+		doc, err = p.Centre.Document(r.Context(), a.Site)
+	}
 	return alarmPage(doc, a), err
 }
 
