@@ -71,7 +71,9 @@ const (
 var codes = []Kind{"sun", "mon", "tue", "wed", "thu", "fri", "sat", "s1", "s2", "s3", "s4", "s5", "s6", "s7", "s8"}
 
 // Kinds lists all kinds of day.
-func Kinds() []Kind { return slices.Concat(codes[1:7], codes[:1], []Kind{Workday, Holiday, Vacation, Term}, codes[7:]) }
+func Kinds() []Kind {
+	return slices.Concat(codes[1:7], codes[:1], []Kind{Workday, Holiday, Vacation, Term}, codes[7:])
+}
 
 // Mark makes days of a kind, from one date to another, both included.
 type Mark struct {
