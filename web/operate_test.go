@@ -83,7 +83,7 @@ func TestAnAlarmIsAcknowledgedWhileOthersComeIn(t *testing.T) {
 	b.Click("#logout")
 	b.Wait("#login")
 	b.Login("otto", servertest.Password)
-	b.WaitText("[data-alarm='2']:not(:has(button))", "unquittiert")
+	b.WaitText("[data-alarm='2']:not(:has(.acknowledge))", "unquittiert")
 }
 
 func TestSearchAmongThousandsOfPoints(t *testing.T) {

@@ -25,12 +25,14 @@ export const now = () => Math.round(Date.now() + clockAhead);
 export class Failure extends Error {
   /**
    * @param {number} status 0 if no answer came
-   * @param {{command?: Command}} [problem]
+   * @param {{command?: Command, detail?: string}} [problem]
    */
   constructor(status, problem = {}) {
     super(explain(status));
     this.status = status;
     this.command = problem.command;
+    /** The server's own words, in English. */
+    this.detail = problem.detail;
   }
 }
 
@@ -53,7 +55,7 @@ function explain(status) {
 async function request(url, init) {
   try {
     const response = await fetch(url, { ...init, signal: AbortSignal.timeout(PATIENCE) });
-    const body = await response.json();
+    const body = response.status === 204 ? {} : await response.json();
     return response.ok ? body : new Failure(response.status, body);
   } catch {
     return new Failure(0);
@@ -70,12 +72,21 @@ export const get = (path, query) => request(apiURL(path, query), {});
 
 /**
  * @template T
+ * @param {"POST" | "PUT" | "DELETE"} method
+ * @param {string} path
+ * @param {object} [body]
+ * @returns {Promise<T | Failure>}
+ */
+export const send = (method, path, body) =>
+  request(apiURL(path), { method, body: JSON.stringify(body), headers: { "Content-Type": "application/json", "X-CSRF-Token": root.dataset.csrf ?? "" } });
+
+/**
+ * @template T
  * @param {string} path
  * @param {object} body
  * @returns {Promise<T | Failure>}
  */
-export const post = (path, body) =>
-  request(apiURL(path), { method: "POST", body: JSON.stringify(body), headers: { "Content-Type": "application/json", "X-CSRF-Token": root.dataset.csrf ?? "" } });
+export const post = (path, body) => send("POST", path, body);
 
 /**
  * Returns a function that starts a load. The load learns from its argument whether a later one has

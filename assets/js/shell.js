@@ -1,5 +1,6 @@
 // What every page has: the alarm bar, the connection's state, the banners, and values.
 
+import "./alarm-sound.js";
 import { now } from "./api.js";
 import { find, findAll, root, setText } from "./dom.js";
 import { amount, dateFormat } from "./format.js";

@@ -2,7 +2,7 @@
 import { make } from "./dom.js";
 import { t } from "./i18n.js";
 
-/** Shows a count of open alarms in colour, shape and words. @param {HTMLElement} element @param {Tally} tally */
+/** Shows a count of open alarms in colour, shape and words. @param {HTMLElement} element @param {Omit<Tally, "urgent" | "urgent_at">} tally */
 export function showTally(element, tally) {
   const part = (/** @type {string} */ className, /** @type {number} */ count, /** @type {string} */ words) =>
     count ? [make("span", className, make("b", "", String(count)), make("span", "words", ` ${words}`))] : [];

@@ -20,7 +20,7 @@ const MOST_SAMPLES = 3000;
 const iso = (time) => new Date(time).toISOString();
 
 /** @param {string} path @param {number} from @param {number} to @returns {Promise<History | Failure>} */
-async function fetchHistory(path, from, to) {
+export async function fetchHistory(path, from, to) {
   const span = { from: iso(from), to: iso(to) };
   /** @type {History | Failure} */
   const summary = await get(path, { ...span, step: `${Math.ceil((to - from) / BUCKETS / 1000)}s` });

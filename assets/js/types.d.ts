@@ -2,6 +2,8 @@
 
 export type Quality = "good" | "stale" | "fault" | "unknown";
 export type Severity = "warning" | "alarm";
+export type Priority = "urgent" | "high" | "normal" | "low";
+export type HoldReason = "shelved" | "maintenance" | "suppressed";
 
 export interface Point {
   address: string;
@@ -26,13 +28,17 @@ export interface Alarm {
   condition: string;
   facts: { subject?: string; value?: number; limit?: number; unit?: string; state?: string; detail?: string };
   severity: Severity;
+  class: "danger" | "intrusion" | "fault" | "maintenance";
+  priority: Priority;
+  instruction: string;
+  assignee: string;
+  hold?: { reason: HoldReason; until: string | null; by?: string; note?: string; cause?: number };
+  attention_at: string;
   active: boolean;
   acknowledged: boolean;
   acknowledged_by: string | null;
   acknowledged_at: string | null;
   comment: string;
-  /** Why it does not ask for attention. */
-  hold?: object;
   count: number;
   raised_at: string;
   last_raised_at: string;
@@ -42,18 +48,66 @@ export interface Alarm {
 export interface AlarmEvent {
   time: string;
   kind: string;
-  severity?: Severity;
+  severity: Severity;
+  priority: Priority;
+  facts: Alarm["facts"];
   value?: number;
   actor?: string;
   comment?: string;
+  assignee?: string;
+  hold?: HoldReason;
+  until?: string;
+  cause?: number;
+}
+
+export interface JournalEntry extends AlarmEvent {
+  alarm: number;
+  site_name: string;
+  point?: string;
+  device?: string;
+  condition: string;
+}
+
+export interface AlarmCount {
+  from: string;
+  to: string;
+  raised: number;
+}
+
+export interface AlarmFigures extends AlarmCount {
+  held: number;
+  per_ten_minutes: number;
+  peak: number;
+  intervals: AlarmCount[];
+  floods: AlarmCount[];
+  worst: { site_name: string; point?: string; condition: string; subject: string; alarm: number; raised: number }[];
+  standing: Alarm[];
+  standing_count: number;
+  time_to_acknowledge: { count: number; median: number | null; p90: number | null };
+}
+
+export interface MaintenanceWindow {
+  id: number;
+  site: string;
+  site_name: string;
+  plant: string;
+  state: "planned" | "running" | "ended";
+  from: string;
+  to: string;
+  planned_to: string;
+  reason: string;
+  created_by: string;
+  ended_by?: string;
 }
 
 export interface Tally {
   open: number;
-  held: number;
   unacknowledged: number;
   alarms: number;
   warnings: number;
+  held: number;
+  urgent: number;
+  urgent_at: number;
 }
 
 export interface Update {

@@ -1,27 +1,39 @@
-// Package alarms has the list of alarms and each alarm's page.
+// Package alarms has the list of alarms, each alarm's page, the journal, the figures and the maintenance
+// windows.
 package alarms
 
 import (
 	"context"
 	"net/http"
-	"net/url"
+	"slices"
 	"strconv"
 
 	"github.com/a-h/templ"
 	"github.com/go-chi/chi/v5"
 
+	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/centre"
 	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/fault"
 	"github.com/lzh-scada/lzh/internal/site"
-	"github.com/lzh-scada/lzh/web/locale"
 	"github.com/lzh-scada/lzh/web/ui"
+)
+
+const (
+	listPath        = "/alarms"
+	journalPath     = "/alarms/journal"
+	figuresPath     = "/alarms/figures"
+	maintenancePath = "/alarms/maintenance"
 )
 
 // Selection says which alarms a List shows, of the page's site or else of all.
 type Selection struct {
-	Open  bool   // only those that are active or not yet acknowledged
-	Point string // only those of this point
-	ID    int64  // only this one
+	Open     bool   // only those that are active or not yet acknowledged; without an Assignee, none that is held
+	Held     bool   // only those that are held
+	Assignee string // only those assigned to this user
+	Point    string // only those of this point
+	ID       int64  // only this one
+	Picking  bool   // many can be picked and acknowledged at once
 }
 
 type pages struct{ *ui.App }
@@ -29,18 +41,30 @@ type pages struct{ *ui.App }
 // Routes adds the pages.
 func Routes(router chi.Router, app *ui.App) {
 	p := pages{app}
-	router.Get("/alarms", app.Page(p.list))
+	router.Get(listPath, p.framed(listPage))
+	router.Get(journalPath, p.framed(journalPage))
+	router.Get(figuresPath, p.framed(figuresPage))
+	router.Get(maintenancePath, p.framed(maintenancePage))
 	router.Get("/alarms/{id}", app.Page(p.alarm))
 }
 
-func (p pages) list(r *http.Request) (templ.Component, error) {
-	ctx, query := r.Context(), r.URL.Query()
-	sites, err := p.Centre.Sites(ctx)
-	var doc *site.Document
-	if id := query.Get("site"); id != "" && err == nil {
-		doc, err = p.Centre.Document(ctx, id)
-	}
-	return listPage(doc, sites, query.Get("show") != "all"), err
+// framed serves a page about the site that its query names, or else about all.
+func (p pages) framed(page func(view) templ.Component) http.HandlerFunc {
+	return p.Page(func(r *http.Request) (_ templ.Component, err error) {
+		v := view{path: r.URL.Path, query: r.URL.Query()}
+		v.sites, err = p.Centre.Sites(r.Context())
+		if id := v.query.Get("site"); id != "" && err == nil {
+			v.doc, err = p.Centre.Document(r.Context(), id)
+		}
+		return page(v), err
+	})
+}
+
+// detail is what an alarm's own page shows.
+type detail struct {
+	centre.Alarm
+	doc       *site.Document // nil for an alarm of the centre itself
+	assignees []string
 }
 
 func (p pages) alarm(r *http.Request) (templ.Component, error) {
@@ -48,27 +72,35 @@ func (p pages) alarm(r *http.Request) (templ.Component, error) {
 	if err != nil {
 		return nil, fault.New(fault.NotFound, "there is no alarm %s", document.Quote(ui.Param(r, "id")))
 	}
-	a, _, err := p.Centre.Alarm(r.Context(), id)
-	if err != nil {
-		return nil, err
+	ctx := r.Context()
+	var d detail
+	d.Alarm, _, err = p.Centre.Alarm(ctx, id)
+	if err == nil && d.Site != "" {
+		d.doc, err = p.Centre.Document(ctx, d.Site)
 	}
-	var doc *site.Document // an alarm of the centre itself has none
-	if a.Site != "" {
-		doc, err = p.Centre.Document(r.Context(), a.Site)
+	if err == nil && operates(ctx) {
+		d.assignees, err = p.Centre.Assignees(ctx, id)
 	}
-	return alarmPage(doc, a), err
+	return alarmPage(d), err
 }
 
-func scopeLinks(ctx context.Context, doc *site.Document, open bool) []ui.Link {
-	link := func(show string) string {
-		query := url.Values{"show": {show}}
-		if doc != nil {
-			query.Set("site", doc.ID)
-		}
-		return "?" + query.Encode()
+func (d detail) page() ui.Page {
+	page := ui.Page{Title: d.Facts.Subject, Section: ui.Alarms, Site: d.doc, Scripts: []string{"alarms.js", "alarm-events.js"}, Styles: styles()}
+	if len(d.Facts.Points) > 0 {
+		page.Scripts = append(page.Scripts, "alarm-finding.js")
+		page.Styles = append(page.Styles, "lib/uplot/uPlot.min.css", "css/point.css")
 	}
-	return []ui.Link{
-		{Text: locale.T(ctx, "alarms.open"), Href: link("open"), Current: open},
-		{Text: locale.T(ctx, "alarms.all"), Href: link("all"), Current: !open},
-	}
+	return page
 }
+
+// pointTitle falls back on the address of a point that the site no longer has.
+func (d detail) pointTitle(address string) string {
+	if i := slices.IndexFunc(d.doc.Points, func(p site.Point) bool { return p.Address == address }); i >= 0 {
+		return d.doc.Points[i].Title()
+	}
+	return address
+}
+
+func styles() []string { return []string{"css/alarms.css", "css/alarm-pages.css"} }
+
+func operates(ctx context.Context) bool { return auth.From(ctx).Role.Includes(auth.Operator) }

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/lzh-scada/lzh/assets"
+	"github.com/lzh-scada/lzh/internal/alarm"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/web/locale"
 )
@@ -52,23 +53,31 @@ func usedIDs(t *testing.T) (ids []string) {
 	list := func(folder, name string) []string {
 		return captures(`"(\w+)"`, strings.Join(captures(`var `+name+` = \[\]string\{(.*)\}`, source(t, folder, ".go")), ""))
 	}
+	holds := []string{string(alarm.HoldShelved), string(alarm.HoldMaintenance), string(alarm.HoldSuppressed)}
 	families := map[string][]string{
-		"bound.":      constants("internal/record", "Severity"),
-		"condition.":  constants("internal", "Condition"),
-		"connection.": {"connecting", "live", "lost", "ended"},
-		"device.":     constants("internal/engine", "DeviceState"),
-		"event.":      constants("internal/alarm", "EventKind"),
-		"flag.":       (^point.Status(0)).Flags(),
-		"interval.":   constants("internal/meter", "Quality"),
-		"kind.":       point.KindNames(),
-		"mark.":       captures(`id="mark-(\w+)"`, source(t, "web/plant", ".templ")),
-		"quality.":    constants("internal/point", "Quality"),
-		"range.":      list("web/points", "trendRanges"),
-		"refusal.":    constants("internal/record", "Refusal"),
-		"result.":     constants("internal/record", "Result"),
-		"role.":       slices.DeleteFunc(constants("internal/auth", "Role"), func(role string) bool { return role == "node" }),
-		"step.":       list("web/meters", "steps"),
-		"theme.":      list("web/ui", "Themes"),
+		"alarms.":       list("web/alarms", "scopes"),
+		"bound.":        constants("internal/record", "Severity"),
+		"class.":        constants("internal/record", "Class"),
+		"condition.":    constants("internal", "Condition"),
+		"connection.":   {"connecting", "live", "lost", "ended"},
+		"device.":       constants("internal/engine", "DeviceState"),
+		"event.":        constants("internal/alarm", "EventKind"),
+		"flag.":         (^point.Status(0)).Flags(),
+		"hold.":         holds,
+		"hold.name.":    holds,
+		"interval.":     constants("internal/meter", "Quality"),
+		"journal.kind.": constants("internal/alarm", "EventKind"),
+		"kind.":         point.KindNames(),
+		"mark.":         captures(`id="mark-(\w+)"`, source(t, "web/plant", ".templ")),
+		"priority.":     constants("internal/record", "Priority"),
+		"quality.":      constants("internal/point", "Quality"),
+		"range.":        list("web/points", "trendRanges"),
+		"refusal.":      constants("internal/record", "Refusal"),
+		"result.":       constants("internal/record", "Result"),
+		"role.":         slices.DeleteFunc(constants("internal/auth", "Role"), func(role string) bool { return role == "node" }),
+		"step.":         list("web/meters", "steps"),
+		"theme.":        list("web/ui", "Themes"),
+		"window.":       constants("internal/centre", "WindowState"),
 	}
 	for _, id := range captures(`\b(?:t\(|[TN]\((?:ctx|r\.Context\(\)), )"([\w.]+)"`, source(t, "web", ".go", ".templ")+source(t, "assets/js", ".js")) {
 		if len(families[id]) == 0 {

@@ -58,4 +58,4 @@ func (p Page) siteLinks(ctx context.Context) []Link {
 }
 
 // shellModules are what shell.js imports. Naming them in the page spares a phone the round trips.
-var shellModules = []string{"api.js", "dom.js", "format.js", "i18n.js", "live.js", "tally.js", "values.js"}
+var shellModules = []string{"alarm-sound.js", "api.js", "dom.js", "format.js", "i18n.js", "live.js", "tally.js", "values.js"}
