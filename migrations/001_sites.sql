@@ -60,3 +60,11 @@ CREATE TABLE planned_changes (
 );
 CREATE INDEX planned_changes_waiting ON planned_changes (activate_at) WHERE outcome = 'waiting';
 CREATE INDEX planned_changes_by_subject ON planned_changes (site, kind, subject);
+
+-- Whether each program runs, and on whose word.
+CREATE TABLE program_states (
+    site    integer NOT NULL REFERENCES sites,
+    program text NOT NULL,
+    state   jsonb NOT NULL,
+    PRIMARY KEY (site, program)
+);

@@ -17,16 +17,22 @@ type checkCommand struct {
 	JSON bool     `help:"Print the points as JSON."`
 }
 
-func (c *checkCommand) Run() error {
-	data, err := io.ReadAll(io.LimitReader(c.File, document.MaxBytes+1))
+// readSite reads and checks a site document, and prints its mistakes.
+func readSite(file *os.File, library site.Library) (*site.Document, error) {
+	data, err := io.ReadAll(io.LimitReader(file, document.MaxBytes+1))
 	if err != nil {
-		return err
+		return nil, err
 	}
-	doc, err := site.Read(data, "", drivers.All())
+	doc, err := library.Read(data, "", drivers.All())
 	if wrong, ok := errors.AsType[*document.Error](err); ok {
 		fmt.Fprintln(os.Stderr, wrong)
-		return fmt.Errorf("%s is refused", c.File.Name())
+		return nil, fmt.Errorf("%s is refused", file.Name())
 	}
+	return doc, err
+}
+
+func (c *checkCommand) Run() error {
+	doc, err := readSite(c.File, site.Library{})
 	if err != nil {
 		return err
 	}

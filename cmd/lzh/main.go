@@ -14,9 +14,10 @@ import (
 )
 
 type commandLine struct {
-	Demo  demoCommand  `cmd:"" help:"Run the centre with a simulated school."`
-	Serve serveCommand `cmd:"" help:"Run the centre."`
-	Check checkCommand `cmd:"" help:"Check a site document, offline."`
+	Demo     demoCommand     `cmd:"" help:"Run the centre with a simulated school."`
+	Serve    serveCommand    `cmd:"" help:"Run the centre."`
+	Check    checkCommand    `cmd:"" help:"Check a site document, offline."`
+	Simulate simulateCommand `cmd:"" help:"Run a site's programs in virtual time, and print what they would switch."`
 
 	LogLevel slog.Level       `help:"The least level that is logged: debug, info, warn or error." default:"info"`
 	Version  kong.VersionFlag `help:"Print the version." env:"-"`

@@ -14,6 +14,7 @@ var sentences = map[record.Condition]string{
 	record.ConditionSensorFault:        "sensor fault",
 	record.ConditionDeviceLost:         "the device does not answer",
 	record.ConditionSiteLost:           "none of the site's devices answers",
+	record.ConditionProgramFailed:      "the program has failed",
 	record.ConditionFeedback:           "the actual value does not follow the command",
 	record.ConditionHeatingAndCooling:  "heating and cooling at the same time",
 	record.ConditionOutsideHours:       "running outside its hours",

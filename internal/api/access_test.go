@@ -29,36 +29,49 @@ type rule struct {
 
 const point = "/sites/{site}/points/{address}"
 
+const hookToSelf = `{channels: [{id: c, webhook: {url: "{base}", secret: sixteen-letters-or-more}}], receivers: [{id: r, channel: c}]}`
+
 var rules = map[string]rule{
-	"GET /sites":                        {role: auth.Viewer, elsewhere: 200},
-	"GET /sites/{site}":                 {role: auth.Viewer, elsewhere: 403},
-	"PUT /sites/{site}":                 {role: auth.Engineer, body: school, elsewhere: 403},
-	"GET /sites/{site}/devices":         {role: auth.Viewer, elsewhere: 403},
-	"GET /sites/{site}/points":          {role: auth.Viewer, elsewhere: 403},
-	"POST /sites/{site}/readings":       {role: auth.Operator, body: `[{"point": "EZ", "time": "2026-01-01", "value": 1}]`, elsewhere: 403},
-	"GET " + point:                      {role: auth.Viewer, elsewhere: 403},
-	"GET " + point + "/commands":        {role: auth.Viewer, elsewhere: 403},
-	"POST " + point + "/commands":       {role: auth.Operator, body: `{"value": 20, "hold": true}`, elsewhere: 403},
-	"GET " + point + "/history":         {role: auth.Viewer, elsewhere: 403},
-	"GET " + point + "/consumption":     {role: auth.Viewer, query: "from=2026-01-01&to=2026-01-02", elsewhere: 403},
-	"GET " + point + "/parameters":      {role: auth.Viewer, elsewhere: 403},
-	"PATCH " + point + "/parameters":    {role: auth.Engineer, query: "at=2100-01-01", body: `{"mask": 1}`, elsewhere: 403},
-	"DELETE " + point + "/override":     {role: auth.Operator, elsewhere: 403},
-	"GET /overrides":                    {role: auth.Viewer, elsewhere: 200},
-	"GET /sites/{site}/changes":         {role: auth.Viewer, elsewhere: 403},
-	"DELETE /sites/{site}/changes/{id}": {role: auth.Engineer, elsewhere: 403},
-	"GET /sites/{site}/log":             {role: auth.Viewer, elsewhere: 403},
-	"POST /history/compact":             {role: auth.Admin, elsewhere: 403},
-	"GET /alarms":                       {role: auth.Viewer, elsewhere: 200},
-	"GET /alarms/{id}":                  {role: auth.Viewer, elsewhere: 403},
-	"POST /alarms/{id}/acknowledge":     {role: auth.Operator, body: `{}`, elsewhere: 403},
-	"GET /live":                         {role: auth.Viewer, query: "site=a", elsewhere: 403},
-	"POST /tokens":                      {role: auth.Admin, body: `{"name": "x", "role": "viewer", "sites": ["a"]}`, elsewhere: 403},
-	"GET /tokens":                       {role: auth.Admin, elsewhere: 200},
-	"DELETE /tokens/{id}":               {role: auth.Admin, elsewhere: 404},
-	"GET /users":                        {role: auth.Admin, elsewhere: 200},
-	"PUT /users/{name}":                 {role: auth.Admin, body: `{"role": "viewer", "sites": ["b"]}`, elsewhere: 403},
-	"DELETE /users/{name}":              {role: auth.Admin, elsewhere: 403},
+	"GET /sites":                                    {role: auth.Viewer, elsewhere: 200},
+	"GET /sites/{site}":                             {role: auth.Viewer, elsewhere: 403},
+	"PUT /sites/{site}":                             {role: auth.Engineer, body: school, elsewhere: 403},
+	"GET /sites/{site}/devices":                     {role: auth.Viewer, elsewhere: 403},
+	"GET /sites/{site}/points":                      {role: auth.Viewer, elsewhere: 403},
+	"POST /sites/{site}/readings":                   {role: auth.Operator, body: `[{"point": "EZ", "time": "2026-01-01", "value": 1}]`, elsewhere: 403},
+	"GET " + point:                                  {role: auth.Viewer, elsewhere: 403},
+	"GET " + point + "/commands":                    {role: auth.Viewer, elsewhere: 403},
+	"POST " + point + "/commands":                   {role: auth.Operator, body: `{"value": 20, "hold": true}`, elsewhere: 403},
+	"GET " + point + "/history":                     {role: auth.Viewer, elsewhere: 403},
+	"GET " + point + "/consumption":                 {role: auth.Viewer, query: "from=2026-01-01&to=2026-01-02", elsewhere: 403},
+	"GET " + point + "/parameters":                  {role: auth.Viewer, elsewhere: 403},
+	"PATCH " + point + "/parameters":                {role: auth.Engineer, query: "at=2100-01-01", body: `{"mask": 1}`, elsewhere: 403},
+	"DELETE " + point + "/override":                 {role: auth.Operator, elsewhere: 403},
+	"GET /overrides":                                {role: auth.Viewer, elsewhere: 200},
+	"GET /sites/{site}/changes":                     {role: auth.Viewer, elsewhere: 403},
+	"DELETE /sites/{site}/changes/{id}":             {role: auth.Engineer, elsewhere: 403},
+	"GET /sites/{site}/log":                         {role: auth.Viewer, elsewhere: 403},
+	"GET /sites/{site}/programs":                    {role: auth.Viewer, elsewhere: 403},
+	"GET /sites/{site}/programs/{program}":          {role: auth.Viewer, elsewhere: 403},
+	"PUT /sites/{site}/programs/{program}":          {role: auth.Engineer, body: "cyclic: true", elsewhere: 403},
+	"DELETE /sites/{site}/programs/{program}":       {role: auth.Engineer, elsewhere: 403},
+	"POST /sites/{site}/programs/{program}/start":   {role: auth.Operator, elsewhere: 403},
+	"POST /sites/{site}/programs/{program}/stop":    {role: auth.Operator, elsewhere: 403},
+	"GET /sites/{site}/programs/{program}/versions": {role: auth.Viewer, elsewhere: 403},
+	"POST /sites/{site}/dry-run":                    {role: auth.Operator, body: "{}", elsewhere: 403},
+	"GET /sites/{site}/calendar":                    {role: auth.Viewer, elsewhere: 403},
+	"POST /sites/{site}/calendar/add":               {role: auth.Operator, body: "{from: 2027-01-01, day: s1}", elsewhere: 403},
+	"POST /sites/{site}/calendar/remove":            {role: auth.Operator, body: "{from: 2027-01-01, day: s2}", elsewhere: 403},
+	"POST /history/compact":                         {role: auth.Admin, elsewhere: 403},
+	"GET /alarms":                                   {role: auth.Viewer, elsewhere: 200},
+	"GET /alarms/{id}":                              {role: auth.Viewer, elsewhere: 403},
+	"POST /alarms/{id}/acknowledge":                 {role: auth.Operator, body: `{}`, elsewhere: 403},
+	"GET /live":                                     {role: auth.Viewer, query: "site=a", elsewhere: 403},
+	"POST /tokens":                                  {role: auth.Admin, body: `{"name": "x", "role": "viewer", "sites": ["a"]}`, elsewhere: 403},
+	"GET /tokens":                                   {role: auth.Admin, elsewhere: 200},
+	"DELETE /tokens/{id}":                           {role: auth.Admin, elsewhere: 404},
+	"GET /users":                                    {role: auth.Admin, elsewhere: 200},
+	"PUT /users/{name}":                             {role: auth.Admin, body: `{"role": "viewer", "sites": ["b"]}`, elsewhere: 403},
+	"DELETE /users/{name}":                          {role: auth.Admin, elsewhere: 403},
 
 	"POST /alarms/acknowledge":              {role: auth.Operator, body: `{"ids": [1]}`, elsewhere: 403},
 	"POST /alarms/{id}/comments":            {role: auth.Operator, body: `{"comment": "x"}`, elsewhere: 403},
@@ -71,6 +84,13 @@ var rules = map[string]rule{
 	"GET /maintenance":                      {role: auth.Viewer, elsewhere: 200},
 	"POST /sites/{site}/maintenance":        {role: auth.Operator, body: `{"reason": "x", "to": "1h"}`, elsewhere: 403},
 	"DELETE /sites/{site}/maintenance/{id}": {role: auth.Operator, elsewhere: 403},
+
+	"GET /notification":                     {role: auth.Admin, elsewhere: 403},
+	"PUT /notification":                     {role: auth.Admin, body: hookToSelf, elsewhere: 403},
+	"GET /notification/status":              {role: auth.Admin, elsewhere: 403},
+	"POST /notification/test":               {role: auth.Admin, body: `{"receiver": "r"}`, elsewhere: 403},
+	"GET /notification/outbox":              {role: auth.Admin, elsewhere: 403},
+	"POST /notification/outbox/{id}/resend": {role: auth.Admin, elsewhere: 403},
 
 	"GET /sites/{site}/schematics":         {role: auth.Viewer, elsewhere: 403},
 	"GET /sites/{site}/schematics/{id}":    {role: auth.Viewer, elsewhere: 403},
@@ -111,12 +131,13 @@ func TestEveryRouteNeedsItsRoleAndSite(t *testing.T) {
 		if !ok {
 			t.Fatalf("%s %s has no rule", method, template)
 		}
+		r.body = strings.ReplaceAll(r.body, "{base}", s.Base)
 		s.AddUser("anna", auth.Viewer, "a")
 		address := "SW"
 		if strings.HasSuffix(template, "consumption") {
 			address = "EZ"
 		}
-		path := strings.NewReplacer("{site}", "a", "{address}", address, "{id}", "1", "{name}", "anna").Replace(template) + "?" + r.query
+		path := strings.NewReplacer("{site}", "a", "{program}", "P", "{address}", address, "{id}", "1", "{name}", "anna").Replace(template) + "?" + r.query
 
 		for _, c := range []servertest.Client{nobody, stranger} {
 			if got := c.Do(method, path, r.body).Want(401).Header.Get("Content-Type"); got != "application/problem+json" {

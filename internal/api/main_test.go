@@ -11,6 +11,8 @@ func TestMain(m *testing.M) { pgtest.Main(m) }
 
 const school = `
 name: Schule
+programs: [{id: P}]
+calendar: [{from: 2027-01-01, day: s2}]
 points:
   - {address: TV, kind: measurement, text: Vorlauf, unit: °C, limits: {warning_high: 80, alarm_high: 90}}
   - {address: SB, kind: switch, text: "=Licht", states: 45, local: HAND}

@@ -43,7 +43,7 @@ func schemaName(t reflect.Type, hint string) string {
 	}
 	name, pkg := huma.DefaultSchemaNamer(t, hint), path.Base(t.PkgPath())
 	pkg = strings.ToUpper(pkg[:1]) + pkg[1:]
-	if pkg == "Api" || pkg == "Centre" || pkg == "V2" || pkg == "." || strings.HasPrefix(name, pkg) {
+	if pkg == "Api" || pkg == "Centre" || pkg == "V2" || pkg == "." {
 		return name
 	}
 	return pkg + name

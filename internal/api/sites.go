@@ -56,10 +56,7 @@ func (s *server) sites() {
 		method: http.MethodPut, path: "/sites/{site}", role: auth.Engineer, summary: "Save a site document",
 		description: "It takes effect at once. A wrong one is refused whole, with every mistake listed.",
 		body:        documentBody[site.Document](s),
-	}, func(ctx context.Context, in *struct {
-		SitePath
-		OwnBody
-	}) (*answer[*site.Document], error) {
+	}, func(ctx context.Context, in *SiteBody) (*answer[*site.Document], error) {
 		data, err := in.read(document.MaxBytes)
 		if err != nil {
 			return nil, err

@@ -21,6 +21,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/history"
 	"github.com/lzh-scada/lzh/internal/logbook"
+	"github.com/lzh-scada/lzh/internal/notify"
 	"github.com/lzh-scada/lzh/internal/receiver"
 	"github.com/lzh-scada/lzh/internal/runner"
 	"github.com/lzh-scada/lzh/internal/schematic"
@@ -58,6 +59,7 @@ type Centre struct {
 	commands   *command.Store
 	logs       *logbook.Store
 	schematics *schematic.Store
+	notifier   *notify.Notifier
 
 	sites      registry
 	saving     sync.Mutex    // keeps documents in force in the order in which they are stored
@@ -89,6 +91,9 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 	if err := c.access.Recall(ctx); err != nil {
 		return nil, err
 	}
+	if err := c.openNotifier(ctx); err != nil {
+		return nil, err
+	}
 	if err := c.openSpool(ctx, config.SpoolDir); err != nil {
 		return nil, err
 	}
@@ -105,6 +110,7 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 		return nil, err
 	}
 	c.background.Go(func() { c.activateChanges(running) })
+	c.background.Go(func() { c.notifier.Run(running) })
 	return c, nil
 }
 
@@ -138,6 +144,9 @@ func (c *Centre) Close() error {
 	c.saving.Unlock()
 	var stopping sync.WaitGroup
 	for _, s := range c.sites.all() {
+		if s.unlink != nil {
+			s.unlink()
+		}
 		stopping.Go(s.Stop)
 	}
 	stopping.Wait()

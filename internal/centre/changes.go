@@ -46,20 +46,34 @@ func (c *Centre) change(ctx context.Context, siteID string, change Change, at st
 	if err := c.needDatabase(ctx); err != nil {
 		return Change{}, err
 	}
-	edit := func(doc *site.Document) (*site.Document, error) { return c.edited(doc, change) }
 	if !change.ActivateAt.After(now) {
 		change.Outcome = sitestore.Applied
-		return change, c.editSite(ctx, siteID, change.PlannedBy, edit)
+		return change, c.apply(ctx, s, change, auth.From(ctx))
 	}
-	if _, err := edit(s.document.Load()); err != nil {
+	if _, err := c.edited(s.document.Load(), change, auth.From(ctx)); err != nil {
 		return Change{}, err
 	}
 	return c.documents.Plan(ctx, change)
 }
 
-// edited returns a copy of a document with a change made.
-func (c *Centre) edited(doc *site.Document, change Change) (*site.Document, error) {
-	return doc.PatchParameters(change.Subject, change.Content)
+// edited returns a copy of a document with a change made on an author's rights.
+func (c *Centre) edited(doc *site.Document, change Change, author auth.Principal) (*site.Document, error) {
+	if change.Kind == sitestore.ChangeParameters {
+		return doc.PatchParameters(change.Subject, change.Content)
+	}
+	changed, err := withProgram(c.library(author), doc, change.Subject, change.Content)
+	if err != nil {
+		return nil, err
+	}
+	return changed, checkReach(author, doc, changed)
+}
+
+func (c *Centre) apply(ctx context.Context, s *runningSite, change Change, author auth.Principal) error {
+	err := c.editSite(ctx, s.id, change.PlannedBy, func(doc *site.Document) (*site.Document, error) { return c.edited(doc, change, author) })
+	if err == nil && change.Kind == sitestore.ChangeParameters {
+		s.Untune(change.Subject) // a person's change ends those of programs, even if it changes nothing else
+	}
+	return err
 }
 
 // Changes returns a site's planned changes, for one point or program or with "" for all.
@@ -123,7 +137,7 @@ func (c *Centre) activateDue(ctx context.Context, now time.Time) error {
 		}
 		// A crash before the outcome is stored has the change applied again, which changes nothing.
 		outcome, detail := sitestore.Applied, ""
-		err := c.editSite(ctx, s.id, change.PlannedBy, func(doc *site.Document) (*site.Document, error) { return c.edited(doc, change) })
+		err := c.apply(ctx, s, change, auth.System) // the author's rights were checked when it was planned
 		if wrong, ok := errors.AsType[*document.Error](err); ok {
 			outcome, detail = sitestore.Failed, wrong.Error()
 			c.log.Warn("a planned change no longer fits its site", "site", s.id, "change", change.ID, "error", detail)

@@ -32,6 +32,8 @@ type Point struct {
 
 	SetBy    *SetBy    `json:"set_by,omitempty" doc:"Who gave it its nominal value"`
 	Override *Override `json:"override,omitempty"`
+	Next     *Upcoming `json:"next,omitempty" doc:"What is scheduled next. Only a single point has it, not a list"`
+	TunedBy  string    `json:"tuned_by,omitempty" doc:"The program whose parameters it has in place of the document's"`
 	Mask     site.Mask `json:"mask,omitempty"`
 	Hidden   bool      `json:"hidden,omitempty"`
 
@@ -45,13 +47,27 @@ type SetBy struct {
 	Time    time.Time `json:"time"`
 }
 
+// Upcoming is the next time that a time program or the calendar sets a point.
+type Upcoming struct {
+	Time    time.Time `json:"time"`
+	Program string    `json:"program"`
+	Value   float64   `json:"value"`
+	State   string    `json:"state,omitempty"`
+}
+
 func pointOf(doc *site.Document, p engine.Point) Point {
 	c := p.Config
+	if c.Fed() {
+		p.Status &^= point.Triggered // which there only tells scripts of a command
+	}
 	view := Point{
 		Site: doc.ID, Address: c.Address, Kind: c.Kind, Text: c.Text, Unit: c.Unit.Symbol, States: c.StateTexts(), Device: c.Device,
 		Value: record.Number(p.Value), Nominal: p.Setting.Nominal,
 		Quality: p.Quality(), Flags: p.Status.Flags(), Reason: p.Reason, Config: c,
 		Override: overrideOf(p.Setting.Override, doc.Zone()), Mask: c.Mask, Hidden: c.Hidden,
+	}
+	if p.Setting.Tuning != nil {
+		view.TunedBy = p.Setting.Tuning.Actor
 	}
 	if p.Setting.Nominal != nil {
 		view.SetBy = &SetBy{Name: p.Setting.Actor, Program: p.Setting.Program, Time: p.Setting.Time.Time().In(doc.Zone())}
@@ -102,5 +118,9 @@ func (c *Centre) Point(ctx context.Context, siteID, address string) (Point, erro
 	if err != nil {
 		return Point{}, err
 	}
-	return pointOf(s.document.Load(), p), nil
+	view := pointOf(s.document.Load(), p)
+	if next, ok := s.Upcoming(address); ok {
+		view.Next = &Upcoming{Time: next.Time.Time().In(s.zone()), Program: next.Program, Value: next.Value, State: p.Config.StateText(next.Value)}
+	}
+	return view, nil
 }

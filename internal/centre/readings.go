@@ -94,13 +94,8 @@ func (c *Centre) store(ctx context.Context, s *runningSite, all []point.Series, 
 	return nil
 }
 
-// scaleReadings applies an internal point's scale, since readings are its source. Readings for a
-// device's point fill in its history, and are in its unit already.
 func scaleReadings(p *site.Point, samples []point.Sample) error {
-	if !p.Internal() || p.Scale == nil || p.Kind.HasStates() {
-		return nil
-	}
-	scale := point.NewScale(p.Scale)
+	scale := p.ReadingScale()
 	for i, raw := range samples {
 		if samples[i] = scale.Sample(raw); math.IsInf(samples[i].Value, 0) || math.IsInf(samples[i].LastSave, 0) {
 			return fault.New(fault.Invalid, "%s: the reading %g is too large for the point's scale", p.Address, raw.Value)

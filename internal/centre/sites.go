@@ -94,14 +94,16 @@ func (c *Centre) SaveSite(ctx context.Context, siteID string, data []byte) (*sit
 		return nil, err
 	}
 	defer release()
-	doc, err := site.Read(data, siteID, c.env.Drivers)
+	doc, err := c.library(auth.From(ctx)).Read(data, siteID, c.env.Drivers)
 	if err != nil {
 		return nil, err
 	}
 	if err := c.needDatabase(ctx); err != nil {
 		return nil, err
 	}
-	return doc, c.editSite(ctx, siteID, auth.From(ctx).Name, func(*site.Document) (*site.Document, error) { return doc, nil })
+	return doc, c.editSite(ctx, siteID, auth.From(ctx).Name, func(old *site.Document) (*site.Document, error) {
+		return doc, checkReach(auth.From(ctx), old, doc)
+	})
 }
 
 // editSite stores and puts in force what edit makes of a site's document, which is nil for a new site.
@@ -136,10 +138,15 @@ func (c *Centre) editSite(ctx context.Context, siteID, who string, edit func(*si
 	}
 	c.log.Info("site saved", "site", siteID, "revision", stored.Revision, "by", who)
 	if s == nil {
-		return c.startSite(ctx, stored)
+		if err := c.startSite(ctx, stored); err != nil {
+			return err
+		}
+		s = c.sites.withID(siteID)
+	} else {
+		s.Configure(engine.Config{Site: doc, Keys: stored.Keys}, latest)
+		s.document.Store(doc)
 	}
-	s.Configure(engine.Config{Site: doc, Keys: stored.Keys}, latest)
-	s.document.Store(doc)
+	c.relink(s)
 	return nil
 }
 
@@ -188,7 +195,7 @@ func (c *Centre) startSites(ctx context.Context) error {
 		return err
 	}
 	for _, id := range ids {
-		stored, err := c.documents.Load(ctx, id)
+		stored, err := c.documents.Load(ctx, id, c.library(auth.System))
 		if _, unreadable := errors.AsType[*document.Error](err); unreadable {
 			c.log.Error("a site cannot be read and does not run; save its document again", "site", id, "error", err)
 			continue
@@ -198,6 +205,9 @@ func (c *Centre) startSites(ctx context.Context) error {
 		if err := c.startSite(ctx, stored); err != nil {
 			return fmt.Errorf("start site %s: %w", id, err)
 		}
+	}
+	for _, s := range c.sites.all() {
+		c.relink(s)
 	}
 	return nil
 }
@@ -211,6 +221,9 @@ func (c *Centre) startSite(ctx context.Context, stored sitestore.Site) (err erro
 		return err
 	}
 	if past.Settings, err = c.commands.Resume(ctx, stored.Key); err != nil {
+		return err
+	}
+	if past.Programs, err = c.documents.Programs(ctx, stored.Key); err != nil {
 		return err
 	}
 	c.sites.start(stored.Key, engine.Config{Site: stored.Document, Keys: stored.Keys}, past, c.env)

@@ -98,7 +98,7 @@ func startOf(dataDir string, now time.Time, empty bool) (start time.Time, err er
 
 // lastSamples returns what an earlier run left: each point's last sample, after its last good one.
 func lastSamples(ctx context.Context, sites *sitestore.Store, past *history.Store, now point.Millis) ([]sim.Track, error) {
-	stored, err := sites.Load(ctx, siteID)
+	stored, err := sites.Load(ctx, siteID, site.Library{})
 	if err != nil {
 		return nil, err
 	}

@@ -14,7 +14,7 @@ import (
 // stale. It leaves room for the turns of the device's neighbours on a slow line.
 const staleMargin = 10 * time.Second
 
-// build sets up the points, devices and checks of a document, none of them heard from yet.
+// build sets up the points, devices, checks and programs of a document, none of them heard from yet.
 func (e *Engine) build(config Config) {
 	doc := config.Site
 	e.site, e.timers, e.outdated = doc, nil, nil
@@ -26,11 +26,15 @@ func (e *Engine) build(config Config) {
 	for i := range doc.Points {
 		p := &states[i]
 		*p = pointState{config: &doc.Points[i], index: i, key: config.Keys[i], depth: depths[i], timer: timer{owner: p, order: i}, memory: newMemory()}
+		p.fed = p.config.Fed() || config.Simulated && p.config.Calculate == nil
 		e.points[i], e.addresses[p.config.Address] = p, i
 	}
 
 	e.devices = make(map[string]*deviceState, len(doc.Devices))
 	for _, binding := range doc.Bindings() {
+		if config.Simulated {
+			break
+		}
 		d := &deviceState{config: binding.Device, presence: presence{state: DeviceConnecting, since: e.now}}
 		for deviceIndex, i := range binding.Points {
 			e.points[i].device, e.points[i].deviceIndex = d, deviceIndex
@@ -42,7 +46,9 @@ func (e *Engine) build(config Config) {
 		e.link(p)
 		e.tune(p, p.config)
 	}
-	e.buildChecks(slices.Max(append(depths, 0)) + 1)
+	deepest := slices.Max(append(depths, 0))
+	e.buildChecks(deepest + 1)
+	e.buildPrograms(deepest + 2)
 }
 
 // link connects a point to those that it reads.
@@ -80,5 +86,7 @@ func (e *Engine) tune(p *pointState, c *site.Point) {
 	if p.device != nil {
 		p.poll = cmp.Or(c.Query.Std(), p.device.config.PollInterval())
 		p.staleAfter = cmp.Or(p.staleAfter, 3*(p.poll+p.device.config.ReplyTimeout())+staleMargin)
+	} else if !c.Internal() {
+		p.staleAfter = 0 // a simulation's inputs tell of changes only
 	}
 }

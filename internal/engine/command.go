@@ -178,5 +178,5 @@ func (p *pointState) checkCircumstances() (record.Refusal, string) {
 // inDoubt reports whether a local or lock signal fails to tell. One that is fed by readings and has
 // never had any locks nothing.
 func (p *pointState) inDoubt() bool {
-	return p != nil && !p.current.Good() && (!p.config.Fed() || p.heard.Time != 0)
+	return p != nil && !p.current.Good() && (!p.fed || p.heard.Time != 0)
 }

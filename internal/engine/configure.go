@@ -14,7 +14,8 @@ import (
 // alarms are held against the new limits. Alarms whose cause is gone are cleared. A point that is new
 // to the document goes on from its sample in latest, if there is one.
 func (e *Engine) Configure(now point.Millis, config Config, latest map[point.Key]point.Sample) {
-	e.now = now
+	e.begin(now)
+	oldPrograms := e.programs
 	oldPoints, oldAddresses, oldDevices, oldChecks := e.points, e.addresses, e.devices, e.checks
 	e.build(config)
 	for _, old := range oldPoints {
@@ -44,27 +45,36 @@ func (e *Engine) Configure(now point.Millis, config Config, latest map[point.Key
 			old.report(e, now, false, 0)
 		}
 	}
+	changed := e.carryPrograms(oldPrograms)
 	e.reassess()
+	e.resumePrograms(false, changed)
+	e.settle(now)
 }
 
 // carryOver gives p what its address had under the old document. With a nil p the address is gone.
 func (e *Engine) carryOver(old, p *pointState) {
+	tuned := p != nil && e.applyTuning(p, old.tuning)
 	if p != nil {
 		e.logParameters(old.config, p)
 	}
-	if p != nil && sameMeaning(old.config, p.config) && (!p.config.Fed() || old.stateFits(p)) {
+	if p != nil && sameMeaning(old.config, p.config) && (!p.fed || old.stateFits(p)) {
 		p.memory = old.memory
+		if !tuned && p.tuning != nil {
+			p.tuning = nil
+			e.saveSetting(p)
+		}
 		e.retune(old.config, p)
 		return
 	}
 	e.raise(old, e.now, 0)
-	if old.last.Nominal != nil {
+	if old.last.Nominal != nil || old.tuning != nil {
 		e.effects.Settings = append(e.effects.Settings, record.Setting{Point: old.config.Address})
 	}
 	if p == nil {
 		e.storeGap(e.now, old)
 		return
 	}
+	e.tune(p, &e.site.Points[p.index])
 	e.breakOff(old)
 	p.stored, p.heard.Time, p.oldEnd = old.stored, old.stored.Time, old.oldEnd
 }
@@ -114,14 +124,14 @@ func (e *Engine) retune(old *site.Point, p *pointState) {
 		p.syncAt, p.reducing, p.drift = 0, nil, 0
 	}
 	if !c.Kind.TakesCommands() && p.last.Nominal != nil {
-		p.setting = setting{}
+		p.setting = setting{tuning: p.tuning}
 		e.saveSetting(p)
 	}
 	if slices.Equal(old.StateTexts(), c.StateTexts()) {
 		return
 	}
 	// A device's state is its number, but an internal point's is its text: reordering must not switch it.
-	if !c.Fed() {
+	if !p.fed {
 		if c.StateText(p.heard.Value) == "" {
 			p.heard.Value = point.NoValue()
 		}

@@ -25,7 +25,7 @@ type presence struct {
 
 // Lost takes the news that a device has stopped answering. It gives one alarm for all its points.
 func (e *Engine) Lost(now point.Millis, deviceID, reason string) {
-	e.now = now
+	e.begin(now)
 	d := e.devices[deviceID]
 	e.setPresence(d, DeviceAway, reason)
 	for _, p := range d.points {

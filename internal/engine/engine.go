@@ -1,5 +1,5 @@
 // Package engine runs one site: it turns readings into values, status bits, history and alarms, works
-// out calculated points and plant checks, and checks commands.
+// out calculated points and plant checks, runs programs, and checks commands.
 //
 // An Engine is a plain state machine. It starts no goroutine, reads no clock and does no I/O: every
 // method takes the time, and what follows from it is collected as Effects. The same inputs therefore
@@ -18,6 +18,8 @@ import (
 type Config struct {
 	Site *site.Document
 	Keys []point.Key // in the order of Site.Points
+	// Simulated takes the devices away: their points are fed by readings and commands, like internal ones.
+	Simulated bool
 }
 
 // Effects are what the engine wants done, each list in the order of events.
@@ -27,6 +29,11 @@ type Effects struct {
 	Settings []record.Setting
 	Commands []record.Command // that are over without a device
 	Logs     []record.Log
+	Programs []record.Program
+	// Writes are for other sites, whose engines take them with WriteFor.
+	Writes []Write
+	// Rebind means that the Bindings have changed.
+	Rebind bool
 	// Requests are programs' commands to devices. Each is to be checked, sent and concluded.
 	Requests []Request
 	// Urgent means that a point that reports at once has something in these effects.
@@ -41,6 +48,9 @@ type Engine struct {
 	devices   map[string]*deviceState
 	siteLost  bool
 	checks    []*checkState
+	programs  []*programState
+	calendar  *calendarState
+	foreign   map[foreignKey]mirrored
 	timers    timers
 	effects   Effects
 
@@ -105,7 +115,7 @@ func (e *Engine) logf(at point.Millis, p *pointState, format string, args ...any
 	e.effects.Logs = append(e.effects.Logs, record.Log{Time: at, Point: p.config.Address, Text: fmt.Sprintf(format, args...)})
 }
 
-// dependent is a point or a check that reads other points.
+// dependent is a point, a check or a program that reads other points.
 type dependent interface {
 	// mark returns its place in the order of updates, and the flag that says it is waiting for one.
 	mark() (depth int, outdated *bool)

@@ -15,7 +15,7 @@ const MaxSkew = 5 * time.Minute
 
 // Report takes a device's readings.
 func (e *Engine) Report(now point.Millis, deviceID string, readings []driver.Reading) {
-	e.now = now
+	e.begin(now)
 	d := e.devices[deviceID]
 	e.setPresence(d, DevicePresent, "")
 	for i := range readings {
@@ -54,10 +54,11 @@ func SortReadings(readings []Reading) {
 // Feed takes readings in the order of their times. One that is older than its point's current value
 // changes nothing.
 func (e *Engine) Feed(now point.Millis, readings []Reading) {
-	e.now, e.feeding = now, true
+	e.begin(now)
+	e.feeding = true
 	for i, r := range readings {
 		r.Status &= sourceBits
-		if p := e.point(r.Address); p != nil && p.config.Fed() && !p.config.Hidden && r.Time >= p.heard.Time && r.Time <= now.Add(MaxSkew) {
+		if p := e.point(r.Address); p != nil && p.fed && !p.config.Hidden && r.Time >= p.heard.Time && r.Time <= now.Add(MaxSkew) {
 			if repeated := p.heard; r.Time != repeated.Time || !point.SameValue(r.Value, repeated.Value) || r.Status != repeated.Status&^point.Stale {
 				e.accept(p, r.Sample, "")
 			}
@@ -81,7 +82,7 @@ func (e *Engine) Feed(now point.Millis, readings []Reading) {
 func (p *pointState) stamp(now point.Millis) point.Millis {
 	const tolerated = 2 * time.Second
 	last, ahead := max(p.stored.Time, p.heard.Time), tolerated
-	if p.config.Fed() {
+	if p.fed {
 		ahead = MaxSkew // a command must come after the reading that it replaces
 	}
 	if now <= last && last <= now.Add(ahead) {

@@ -25,6 +25,7 @@ type pointState struct {
 	staleAfter  time.Duration // 0: never
 	alarmStates []int
 	device      *deviceState // nil for an internal point
+	fed         bool         // its values come from readings and commands alone
 	deviceIndex int          // the driver's index of this point
 
 	local, lock, feedback *pointState
@@ -40,9 +41,11 @@ type pointState struct {
 
 // memory is the part of a point that outlives a change of its configuration.
 type memory struct {
-	heard   point.Sample // the last reading, with its source's bits and Stale
-	current point.Sample // the same with all that the engine makes of it
-	reason  string       // why the source reports a sensor fault
+	heard    point.Sample // the last reading, with its source's bits and Stale
+	current  point.Sample // the same with all that the engine makes of it
+	lastSave float64      // a counter's, from its last cc
+	eventAt  uint64       // the engine's version when a sample last came with an event bit
+	reason   string       // why the source reports a sensor fault
 	// lag is how late the last reading came. Readings may be uploaded long after their time, so each
 	// point keeps its own clock, which is ours less the lag: a wait ends when a later reading shows
 	// that it has passed, or when as long has passed without one.
@@ -104,10 +107,18 @@ func (e *Engine) derive(p *pointState, at point.Millis, fresh bool) {
 	p.current = s
 
 	changed := !point.SameValue(previous.Value, s.Value) || (previous.Status^s.Status)&^point.Events != 0
-	if changed || previous.Status != s.Status || fresh && p.config.Fed() {
+	if changed || previous.Status != s.Status || fresh && p.fed {
 		e.touch(p)
 	}
-	if changed || fresh && p.config.Fed() {
+	event := s.Status.Has(point.Events) && (fresh || changed && s.Value != previous.Value)
+	if event {
+		e.touch(p)
+		p.eventAt = e.version
+	}
+	if s.Status.Has(point.Discontinuity) {
+		p.lastSave = s.LastSave
+	}
+	if changed || event || fresh && p.fed {
 		for _, d := range p.dependents {
 			e.outdate(d)
 		}

@@ -11,6 +11,7 @@ import (
 type Past struct {
 	Latest   map[point.Key]point.Sample
 	Settings []record.Setting
+	Programs []record.Program
 	Standing []record.Alarm
 	AliveAt  point.Millis // when the site is last known to have run
 }
@@ -18,8 +19,17 @@ type Past struct {
 // restore takes over the values, settings and alarms from before a restart.
 func (e *Engine) restore(past Past) {
 	for _, setting := range past.Settings {
-		if p := e.point(setting.Point); p != nil && p.config.Kind.TakesCommands() {
+		p := e.point(setting.Point)
+		if p != nil && p.config.Kind.TakesCommands() {
 			p.last, p.override = setting, setting.Override
+		}
+		if p != nil && e.applyTuning(p, setting.Tuning) {
+			p.tuning = setting.Tuning
+		}
+	}
+	for _, state := range past.Programs {
+		if p := e.program(state.ID); p != nil {
+			p.state, p.restart = state, state.Running
 		}
 	}
 	for _, p := range e.points {
@@ -33,6 +43,8 @@ func (e *Engine) restore(past Past) {
 		}
 	}
 	e.reassess()
+	e.resumePrograms(true, nil)
+	e.settle(e.now)
 }
 
 // restoreValue has a point go on from its last sample in history. All but a reading is stale: nobody
@@ -51,7 +63,7 @@ func (e *Engine) restoreValue(p *pointState, latest point.Sample, gapAt point.Mi
 		p.heard.Status &^= point.PlantFault
 	}
 	p.current = p.heard
-	if p.config.Fed() {
+	if p.fed {
 		p.lag = max(0, e.now-latest.Time)
 		return
 	}
@@ -79,6 +91,10 @@ func (e *Engine) resume(alarm record.Alarm) bool {
 		d.alarmed = true
 		return true
 	}
+	if i := slices.IndexFunc(e.programs, func(p *programState) bool { return programCause(p.ID) == alarm.Cause }); i >= 0 {
+		e.programs[i].failure = "it failed before the last restart"
+		return true
+	}
 	e.siteLost = e.siteLost || alarm.Cause == siteLost
 	return alarm.Cause == siteLost
 }
@@ -98,11 +114,10 @@ func (e *Engine) reassess() {
 	for _, c := range e.checks {
 		e.outdate(c)
 	}
-	e.settle(e.now)
 }
 
 func (e *Engine) reassessPoint(p *pointState) {
-	if p.config.Hidden && !p.config.Fed() {
+	if p.config.Hidden && !p.fed {
 		e.storeLastReading(p, p.current)
 		p.heard.Value, p.heard.Status = point.NoValue(), 0
 	}
@@ -110,7 +125,7 @@ func (e *Engine) reassessPoint(p *pointState) {
 		e.turnStale(e.now, p)
 	}
 	at := e.now
-	if p.config.Fed() && p.heard.Time != 0 {
+	if p.fed && p.heard.Time != 0 {
 		at = p.heard.Time // so that a reading that comes late still follows it
 	}
 	p.lag = max(0, e.now-at)

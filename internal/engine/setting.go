@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -13,8 +14,10 @@ const retryWishAfter = time.Minute
 
 // setting is what a point has been set to, and what it is meant to be.
 type setting struct {
-	last     record.Setting // its Override is only filled in for the record
+	last     record.Setting // its Override and Tuning are only filled in for the record
 	override *record.Override
+	tuning   *record.Tuning
+	units    timeCodes
 	wish     *wish
 }
 
@@ -23,6 +26,7 @@ type setting struct {
 type wish struct {
 	program string
 	value   float64
+	since   point.Millis
 	// lasting marks a time program's state, which holds until its next step. A script's write is an
 	// event, which a person's later command supersedes.
 	lasting   bool
@@ -41,7 +45,7 @@ func (w *wish) renew() {
 // Conclude takes what came of a command. An internal point takes the value of one that is done at once;
 // a device's point shows it when the device reports it.
 func (e *Engine) Conclude(now point.Millis, order Order) {
-	e.now = now
+	e.begin(now)
 	if p := e.point(order.Point); p != nil {
 		e.conclude(p, order)
 		e.settle(now)
@@ -82,8 +86,15 @@ func (e *Engine) conclude(p *pointState, order Order) {
 		e.derive(p, max(e.now, p.heard.Time), false)
 		return
 	}
-	e.accept(p, point.Sample{Time: p.stamp(e.now), Value: *order.Value}, "")
-	e.store(p, p.current)
+	e.setInternal(p, *order.Value)
+}
+
+// setInternal gives an internal point a value. Its te bit lets a script notice even the same one again.
+func (e *Engine) setInternal(p *pointState, value float64) {
+	e.accept(p, point.Sample{Time: p.stamp(e.now), Value: value, Status: point.Triggered}, "")
+	s := p.current
+	s.Status &^= point.Triggered
+	e.store(p, s)
 }
 
 // setCount sets run hours or starts, as after a service. History keeps the total through cc.
@@ -100,15 +111,20 @@ func (e *Engine) setCount(p *pointState, value float64) {
 
 func (e *Engine) saveSetting(p *pointState) {
 	setting := p.last
-	setting.Point, setting.Override = p.config.Address, p.override
+	setting.Point, setting.Override, setting.Tuning = p.config.Address, p.override, p.tuning
 	e.effects.Settings = append(e.effects.Settings, setting)
 	e.touch(p)
+	for _, d := range p.dependents {
+		if script, ok := d.(*programState); ok {
+			e.outdate(script)
+		}
+	}
 }
 
 // Release ends a point's override, and gives the point back to what its program wants now. It returns
 // false if there is none.
 func (e *Engine) Release(now point.Millis, r Request) bool {
-	e.now = now
+	e.begin(now)
 	p := e.point(r.Address)
 	if p == nil || p.override == nil {
 		return false
@@ -139,7 +155,7 @@ func (p *pointState) overrideEnd() point.Millis {
 
 // want takes a program's wish for a point.
 func (e *Engine) want(p *pointState, w wish) {
-	w.open = true
+	w.open, w.since = true, cmp.Or(w.since, e.now)
 	p.wish = &w
 	e.pursue(p)
 }

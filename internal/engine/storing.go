@@ -40,7 +40,7 @@ type reducing struct {
 func (e *Engine) considerStoring(p *pointState, at point.Millis, previous point.Sample, fresh bool) {
 	s, rule := p.current, &p.config.Store
 	switch {
-	case p.config.Fed() || s.Time == 0 || s.Status.Has(point.Stale):
+	case p.fed || s.Time == 0 || s.Status.Has(point.Stale):
 		return
 	case p.config.Mask != 0 || p.config.Hidden:
 		e.storeMasked(p, at)
@@ -169,7 +169,7 @@ func (e *Engine) planSync(p *pointState, after point.Millis) {
 // reduced, or for a change that its cycle held back and that no poll has brought again.
 func (p *pointState) storeDueAt() point.Millis {
 	rule := &p.config.Store
-	if rule.Cycle == 0 && rule.Sync == 0 || p.config.Fed() || p.config.Kind == point.Counter ||
+	if rule.Cycle == 0 && rule.Sync == 0 || p.fed || p.config.Kind == point.Counter ||
 		!p.current.Good() || !p.stored.Good() {
 		return never
 	}
@@ -246,7 +246,7 @@ func (e *Engine) storeLastReading(p *pointState, last point.Sample) {
 
 // storeGap opens a gap. Its sample keeps the last value, which is all that a restart will know.
 func (e *Engine) storeGap(at point.Millis, p *pointState) {
-	if p.config.Fed() || p.stored.Time == 0 || p.stored.Status.Has(point.Stale|point.Masked) {
+	if p.fed || p.stored.Time == 0 || p.stored.Status.Has(point.Stale|point.Masked) {
 		return
 	}
 	e.storeLastReading(p, p.current)

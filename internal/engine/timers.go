@@ -37,7 +37,7 @@ func (e *Engine) NextWake() (point.Millis, bool) {
 
 // Advance does all that has come due by now.
 func (e *Engine) Advance(now point.Millis) {
-	e.now = now
+	e.begin(now)
 	for len(e.timers) > 0 && e.timers[0].at <= now {
 		t := heap.Pop(&e.timers).(*timer)
 		t.owner.wake(e)

@@ -4,6 +4,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/site"
+	"time"
 )
 
 // Point is a point as it is at one moment.
@@ -14,6 +15,11 @@ type Point struct {
 	point.Sample
 	Setting record.Setting // what it was last set to
 	Reason  string         // why the quality is fault
+
+	// What only scripts read.
+	poll     time.Duration
+	lastSave float64
+	units    timeCodes
 }
 
 // DeviceState says whether a device answers.
@@ -71,7 +77,7 @@ func (e *Engine) Devices() []Device {
 
 func (p *pointState) view() Point {
 	view := Point{Config: p.config, Key: p.key, Sample: p.current, Setting: p.last, Reason: p.faultReason()}
-	view.Setting.Override = p.override
+	view.Setting.Override, view.Setting.Tuning, view.poll, view.lastSave, view.units = p.override, p.tuning, p.poll, p.lastSave, p.units
 	return view
 }
 

@@ -55,3 +55,14 @@ func StatesOf(code int) ([]string, bool) {
 	states, ok := stateCodes[code]
 	return slices.Clone(states), ok
 }
+
+// CodeOfStates returns the FND code of a list of states, or 0 if there is none.
+func CodeOfStates(texts []string) int {
+	const last = 45
+	for code := 1; code <= last; code++ {
+		if known, ok := StatesOf(code); ok && slices.Equal(known, texts) {
+			return code
+		}
+	}
+	return 0
+}

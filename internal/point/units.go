@@ -36,3 +36,14 @@ func UnitOf(code int) (string, bool) {
 	symbol, ok := unitCodes[code]
 	return symbol, ok
 }
+
+// CodeOfUnit returns the FND code of a unit's symbol, or 255 if there is none.
+func CodeOfUnit(symbol string) int {
+	const notStated = 255
+	for code := range notStated {
+		if known, ok := unitCodes[code]; ok && known == symbol {
+			return code
+		}
+	}
+	return notStated
+}

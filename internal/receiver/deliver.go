@@ -16,6 +16,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/logbook"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
+	"github.com/lzh-scada/lzh/internal/sitestore"
 	"github.com/lzh-scada/lzh/internal/spool"
 )
 
@@ -69,6 +70,9 @@ func (r *Receiver) store(ctx context.Context, records []spool.Record) error {
 		if err := r.Logs.Apply(ctx, tx, s.logs); err != nil {
 			return err
 		}
+		if err := r.Sites.NotePrograms(ctx, tx, s.programs); err != nil {
+			return err
+		}
 		return r.Sites.NoteAlive(ctx, tx, s.alive)
 	})
 	if err != nil {
@@ -117,6 +121,7 @@ type sorted struct {
 	commands []command.Report
 	settings []command.SettingReport
 	logs     []logbook.Report
+	programs []sitestore.ProgramReport
 	alive    map[point.SiteKey]point.Millis
 }
 
@@ -136,6 +141,8 @@ func sortRecords(records []spool.Record) (sorted, error) {
 			s.settings = append(s.settings, command.SettingReport{Site: r.Site, Setting: *r.Setting})
 		case r.Log != nil:
 			s.logs = append(s.logs, logbook.Report{Site: r.Site, Log: *r.Log})
+		case r.Program != nil:
+			s.programs = append(s.programs, sitestore.ProgramReport{Site: r.Site, Program: *r.Program})
 		case r.Alive != nil:
 			s.alive[r.Site] = r.Alive.Time
 		}

@@ -15,6 +15,8 @@ const (
 	ConditionSiteLost    Condition = "site_lost"   // all of a site's devices, and it has several
 	ConditionFeedback    Condition = "feedback"    // the actual value does not follow the nominal
 	ConditionServiceDue  Condition = "service_due" // run hours or starts have reached their threshold
+	// ConditionProgramFailed has "program:" and the program's id as its Device.
+	ConditionProgramFailed Condition = "program_failed"
 
 	// The findings of plant checks.
 	ConditionHeatingAndCooling  Condition = "heating_and_cooling"

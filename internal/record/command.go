@@ -73,6 +73,15 @@ type Setting struct {
 	Actor    string       `json:"actor,omitempty"`
 	Program  bool         `json:"program,omitempty"` // the actor is a program
 	Override *Override    `json:"override,omitempty"`
+	Tuning   *Tuning      `json:"tuning,omitempty"`
+}
+
+// Tuning has the parameters that a program has given a point, and those of the site's document at that
+// time, both as JSON.
+type Tuning struct {
+	Actor      string `json:"actor"`
+	Parameters string `json:"parameters"`
+	Documented string `json:"documented"`
 }
 
 // Override is a person's hold on a point against programs.

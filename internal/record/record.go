@@ -22,6 +22,7 @@ const (
 	typeMark
 	typeSetting
 	typeLog
+	typeProgram
 )
 
 // Record is one entry of the spool. At most one field besides Site is set.
@@ -33,6 +34,7 @@ type Record struct {
 	Alive   *Alive
 	Setting *Setting
 	Log     *Log
+	Program *Program
 }
 
 // Alive says that the site was running at a time. History stores only changes, so this is what tells
@@ -79,6 +81,11 @@ func AppendLog(dst []byte, site point.SiteKey, line Log) []byte {
 	return appendJSON(appendHead(dst, typeLog, site), line)
 }
 
+// AppendProgram appends the record of a program's state.
+func AppendProgram(dst []byte, site point.SiteKey, program Program) []byte {
+	return appendJSON(appendHead(dst, typeProgram, site), program)
+}
+
 // AppendMark appends a record that says nothing. Once it is delivered, all before it are.
 func AppendMark(dst []byte) []byte { return appendHead(dst, typeMark, 0) }
 
@@ -88,7 +95,7 @@ func appendHead(dst []byte, recordType byte, site point.SiteKey) []byte {
 
 // body is a record that is stored as JSON.
 type body interface {
-	Alarm | Command | Alive | Setting | Log
+	Alarm | Command | Alive | Setting | Log | Program
 }
 
 func appendJSON[T body](dst []byte, body T) []byte {
@@ -123,6 +130,8 @@ func Decode(data []byte) (Record, error) {
 		r.Setting, err = decodeJSON[Setting](body)
 	case typeLog:
 		r.Log, err = decodeJSON[Log](body)
+	case typeProgram:
+		r.Program, err = decodeJSON[Program](body)
 	case typeMark:
 	default:
 		err = fmt.Errorf("unknown record type %d", data[0])

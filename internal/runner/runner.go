@@ -24,6 +24,9 @@ import (
 // history opens at most this much too early.
 const aliveInterval = 15 * time.Second
 
+// longestSleep is how soon a site notices that the wall clock has been set, which no timer does.
+const longestSleep point.Millis = 10_000
+
 // Spool takes a site's records. Append must not wait for the disk, and reports its own failures.
 type Spool interface {
 	Append(payload []byte) (sequence uint64, err error)
@@ -54,7 +57,8 @@ type Site struct {
 	wakeAt   point.Millis
 	aliveAt  point.Millis
 	buffer   []byte
-	feeding  int // uploads under way
+	writes   []engine.Write // to other sites, until they are taken
+	feeding  int            // uploads under way
 	stopped  bool
 	flushing atomic.Bool
 }
@@ -65,7 +69,7 @@ func Start(key point.SiteKey, config engine.Config, past engine.Past, env Env) *
 	s := &Site{key: key, env: env, devices: map[string]*device{}}
 	s.update(func(now point.Millis) {
 		s.engine = engine.New(now, config, past)
-		s.startDevices(config.Site.Bindings())
+		s.startDevices(s.engine.Bindings())
 	})
 	return s
 }
@@ -75,11 +79,10 @@ func Start(key point.SiteKey, config engine.Config, past engine.Past, env Env) *
 func (s *Site) Configure(config engine.Config, latest map[point.Key]point.Sample) {
 	s.changing.Lock()
 	defer s.changing.Unlock()
-	bindings := config.Site.Bindings()
-	s.stopDevices(bindings)
+	s.stopDevices(config.Site.Bindings())
 	s.update(func(now point.Millis) {
 		s.engine.Configure(now, config, latest)
-		s.startDevices(bindings)
+		s.startDevices(s.engine.Bindings())
 	})
 }
 
@@ -156,6 +159,15 @@ func (s *Site) carryOut(effects engine.Effects) {
 	for _, line := range effects.Logs {
 		s.write(record.AppendLog(s.buffer, s.key, line))
 	}
+	for _, state := range effects.Programs {
+		s.write(record.AppendProgram(s.buffer, s.key, state))
+	}
+	if s.writes = append(s.writes, effects.Writes...); effects.Writes != nil {
+		s.watchers.Wake()
+	}
+	if effects.Rebind {
+		go s.rebind()
+	}
 	for _, request := range effects.Requests {
 		s.enqueue(request)
 	}
@@ -184,7 +196,7 @@ func (s *Site) setTimer(now point.Millis) {
 	}
 	if waiting && !s.stopped {
 		s.wakeAt = wakeAt
-		s.timer = time.AfterFunc(time.Duration(wakeAt-now)*time.Millisecond, func() {
+		s.timer = time.AfterFunc(time.Duration(min(wakeAt-now, longestSleep))*time.Millisecond, func() {
 			s.update(func(now point.Millis) {
 				if s.wakeAt = 0; s.feeding == 0 {
 					s.engine.Advance(now)

@@ -2,6 +2,7 @@ package site
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"slices"
 
@@ -215,3 +216,12 @@ func (d *Document) checkChange(report *document.Report, old, changed *Point, add
 
 // Scaling returns the point's scale.
 func (p *Parameters) Scaling() point.Scale { return point.NewScale(p.Scale) }
+
+// JSON returns the parameters as JSON.
+func (p *Parameters) JSON() json.RawMessage {
+	data, err := json.Marshal(p)
+	if err != nil {
+		panic(err) // checked parameters have only finite numbers
+	}
+	return data
+}

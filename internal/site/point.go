@@ -119,6 +119,14 @@ func (u *Unit) UnmarshalDocument(v document.Value) (err error) {
 	return nil
 }
 
+// FNDCode returns the unit's code, which is 255 if FND has none for it.
+func (u Unit) FNDCode() int {
+	if u.Coded {
+		return u.Code
+	}
+	return point.CodeOfUnit(u.Symbol)
+}
+
 // MarshalJSON writes the unit as it was read.
 func (u Unit) MarshalJSON() ([]byte, error) {
 	if u.Coded {
@@ -156,10 +164,27 @@ func (s *States) UnmarshalDocument(v document.Value) (err error) {
 	return nil
 }
 
+// FNDCode returns the states' code, which is 0 if FND has none for them.
+func (s States) FNDCode() int {
+	if s.Texts == nil {
+		s.Texts = defaultStates
+	}
+	return cmp.Or(s.Code, point.CodeOfStates(s.Texts))
+}
+
 // MarshalJSON writes the states as they were read.
 func (s States) MarshalJSON() ([]byte, error) {
 	if s.Code != 0 {
 		return json.Marshal(s.Code)
 	}
 	return json.Marshal(s.Texts)
+}
+
+// ReadingScale returns the scale of the point's readings. They are an internal point's source, so its
+// scale applies. Those for a device's point fill in its history, and are in its unit already.
+func (p *Point) ReadingScale() point.Scale {
+	if !p.Fed() || p.Kind.HasStates() {
+		return point.Scale{}
+	}
+	return p.Scaling()
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/driver"
+	"github.com/lzh-scada/lzh/internal/program"
 )
 
 // The limits of a site.
@@ -36,11 +37,14 @@ type Document struct {
 	Points    []Point  `json:"points,omitempty"`
 	Plants    []Plant  `json:"plants,omitempty"`
 
-	Programs reserved `json:"programs,omitzero" hidden:"true"`
-	Calendar reserved `json:"calendar,omitzero" hidden:"true"`
+	Programs  []program.Program `json:"programs,omitempty"`
+	Calendar  []program.Entry   `json:"calendar,omitempty"`
+	Calendars []string          `json:"calendars,omitempty"` // the shared ones that the site follows
+
 	Gateways reserved `json:"gateways,omitzero" hidden:"true"`
 
 	zone *time.Location
+	plan *program.Plan
 }
 
 // Title returns the site's name, or its id if it has none.

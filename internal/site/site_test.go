@@ -41,7 +41,7 @@ points:
   - {address: SB, kind: switch, states: 45}
   - {address: SW, kind: setpoint, unit: °C, range: [5,28]}
   - {address: EZ, kind: counter, unit: kWh, rollover: 1000000}
-programs: []
+gateways: []
 `
 
 func read(t *testing.T, text string) *site.Document {
@@ -87,7 +87,7 @@ func TestWhatIsWrittenOutReadsBackTheSame(t *testing.T) {
 			t.Errorf("the JSON lacks %s", want)
 		}
 	}
-	if again, err := site.Restore(data); err != nil || !reflect.DeepEqual(again, doc) {
+	if again, err := (site.Library{}).Restore(data); err != nil || !reflect.DeepEqual(again, doc) {
 		t.Errorf("read back as %+v, %v", again, err)
 	}
 }
@@ -176,7 +176,7 @@ func TestUnreadableAndOversizedDocuments(t *testing.T) {
 		"{\n\"id\": \"a\",\n\"name\"": "line 3: this is not valid JSON",
 		"id: a\nname: \"\\0\"":        "control character",
 		"PK\x03\x04\x00\x00":          "not a text file",
-		"id: a\nprograms: [{id: x}]":  "does not support",
+		"id: a\ngateways: [{id: x}]":  "does not support",
 		"a: &a [*a]":                  "nested deeper",
 		strings.Repeat("[", 100_000):  "nested deeper",
 		bomb:                          "more than 1500000 values",

@@ -13,8 +13,11 @@ import (
 // ChangeKind says what a planned change does.
 type ChangeKind string
 
-// ChangeParameters patches the parameters of the point that is the subject.
-const ChangeParameters ChangeKind = "parameters"
+// The kinds of change.
+const (
+	ChangeParameters ChangeKind = "parameters" // patches the parameters of the point that is the subject
+	ChangeProgram    ChangeKind = "program"    // replaces the program that is the subject, or with null deletes it
+)
 
 // Outcome is what has become of a planned change.
 type Outcome string

@@ -108,7 +108,7 @@ func (s *Store) IDs(ctx context.Context) ([]string, error) {
 }
 
 // Load returns a site at its current revision.
-func (s *Store) Load(ctx context.Context, id string) (Site, error) {
+func (s *Store) Load(ctx context.Context, id string, library site.Library) (Site, error) {
 	var loaded Site
 	err := pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
 		var data []byte
@@ -123,7 +123,7 @@ func (s *Store) Load(ctx context.Context, id string) (Site, error) {
 		if aliveAt != nil {
 			loaded.AliveAt = point.At(*aliveAt)
 		}
-		if loaded.Document, err = site.Restore(data); err != nil {
+		if loaded.Document, err = library.Restore(data); err != nil {
 			return err
 		}
 		loaded.Keys, err = assignKeys(ctx, tx, loaded.Key, loaded.Document)

@@ -1,0 +1,366 @@
+package engine
+
+import (
+	"cmp"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/program"
+	"github.com/lzh-scada/lzh/internal/program/field"
+	"github.com/lzh-scada/lzh/internal/record"
+)
+
+const (
+	// leap is how far the clock may be off a deadline, or go back, before that counts as a jump. After a
+	// jump, points are brought to what their programs want now, and nothing missed is replayed.
+	leap = point.Millis(time.Minute / time.Millisecond)
+
+	// The actors of what no person and no program does.
+	byCalendar = "calendar"
+	byDefault  = ""
+)
+
+// programState is one program of the site.
+type programState struct {
+	*program.Compiled
+	depth    int
+	outdated bool
+	timer    timer
+
+	next    []program.Occurrence // of each task
+	cycleAt point.Millis         // when its next cycle starts, or its only one ends
+	running
+}
+
+// running is the part of a program that outlives a change of the document.
+type running struct {
+	state record.Program
+	scripting
+}
+
+func (e *Engine) buildPrograms(depth int) {
+	e.programs = nil
+	e.calendar = &calendarState{}
+	e.calendar.timer = timer{owner: e.calendar, order: -1}
+	for i, compiled := range e.site.Plan().Programs {
+		p := &programState{Compiled: compiled, depth: depth, cycleAt: never}
+		p.state.ID, p.timer = compiled.ID, timer{owner: p, order: len(e.points) + len(e.checks) + i}
+		e.programs = append(e.programs, p)
+		if compiled.Machine == nil {
+			continue
+		}
+		for _, ref := range compiled.Machine.Reads() {
+			if read := e.point(ref.Address); read != nil && e.isOwn(ref.Site) && !slices.Contains(read.dependents, dependent(p)) {
+				read.dependents = append(read.dependents, p)
+			}
+		}
+	}
+}
+
+func (e *Engine) program(id string) *programState {
+	if i := slices.IndexFunc(e.programs, func(p *programState) bool { return p.ID == id }); i >= 0 {
+		return e.programs[i]
+	}
+	return nil
+}
+
+// carryPrograms gives the programs what they had under the old document, and returns those whose steps
+// are new. A script that is unchanged goes on where it waits.
+func (e *Engine) carryPrograms(old []*programState) (changed []*programState) {
+	for _, was := range old {
+		p := e.program(was.ID)
+		if p == nil {
+			e.setProgramAlarm(was, "")
+			e.effects.Programs = append(e.effects.Programs, record.Program{ID: was.ID})
+			continue
+		}
+		if p.running = was.running; p.Script != was.Script {
+			p.machine, p.restart = nil, true
+			e.setProgramAlarm(p, "")
+		}
+		if !reflect.DeepEqual(p.Body, was.Body) {
+			changed = append(changed, p)
+		}
+	}
+	return changed
+}
+
+// resumePrograms works out which programs run now, and brings each point to what they want. Unless the
+// engine has lost touch with the time, only a point whose program has changed its mind is switched, so
+// that a person's command lasts until the next step.
+func (e *Engine) resumePrograms(lostTouch bool, changed []*programState) {
+	e.calendar.seen = e.now
+	for _, p := range e.programs {
+		wasRunning, wasSince := p.state.Running, p.state.Since
+		if state := e.stateNow(p); state != p.state {
+			e.setState(p, state)
+		}
+		e.plan(p)
+		if started := p.state.Running && (!wasRunning || wasSince != p.state.Since); started || !p.state.Running {
+			p.machine, p.restart = nil, started
+		}
+		if p.state.Running && (lostTouch || !wasRunning || slices.Contains(changed, p)) {
+			e.catchUpFields(p)
+		}
+		e.outdate(p)
+	}
+	for _, p := range e.points {
+		if p.config.Kind.TakesCommands() && (e.programs != nil || e.site.Plan().Bookings != nil || p.wish != nil) {
+			e.rewish(p, lostTouch)
+		}
+	}
+	e.schedule(&e.calendar.timer)
+}
+
+// stateNow returns a program's state by the last word on it: a person's or a script's, the calendar's,
+// or else the document's.
+func (e *Engine) stateNow(p *programState) record.Program {
+	state := p.state
+	declared := record.Program{ID: p.ID, Running: p.Running, Declared: p.Running, Since: e.now, Actor: byDefault}
+	switch {
+	case state.Since != 0 && state.Declared != p.Running:
+		state = declared
+		state.DecidedAt = e.now
+	case state.Since == 0 || state.Actor == byCalendar && !e.hasSwitch(state):
+		state = declared
+	}
+	for _, s := range e.site.Plan().Switches {
+		if s.Program == p.ID && s.At <= e.now && s.At > state.DecidedAt {
+			state.Running, state.Since, state.DecidedAt, state.Actor = s.Start, s.At, s.At, byCalendar
+		}
+	}
+	// A single run is over with its cycle. A script alone may run on, but is not started so late.
+	if state.Running && !p.Cyclic && (p.Tasks != nil || state.Since != p.state.Since) && e.now >= cmp.Or(p.Base, baseOf(p)).NextCycle(state.Since, e.site.Zone()) {
+		state.Running, state.Since = false, e.now
+	}
+	return state
+}
+
+func baseOf(p *programState) program.Base {
+	if p.Tasks == nil {
+		return program.Day
+	}
+	return program.Week
+}
+
+// hasSwitch reports whether the calendar still has the entry that decided a state.
+func (e *Engine) hasSwitch(state record.Program) bool {
+	return slices.ContainsFunc(e.site.Plan().Switches, func(s program.Switch) bool { return s.Program == state.ID && s.At == state.DecidedAt })
+}
+
+func (e *Engine) setState(p *programState, state record.Program) {
+	if p.Log && state.Running != p.state.Running {
+		text := "stopped"
+		if state.Running {
+			text = "started"
+		}
+		if state.Actor != byDefault {
+			text += " by " + state.Actor
+		}
+		e.logProgram(p.ID, text)
+	}
+	p.state = state
+	e.effects.Programs = append(e.effects.Programs, state)
+	e.version++
+}
+
+func (e *Engine) logProgram(id, text string) {
+	e.effects.Logs = append(e.effects.Logs, record.Log{Time: e.now, Program: id, Text: text})
+}
+
+// plan works out when a program's steps and its next cycle come.
+func (e *Engine) plan(p *programState) {
+	p.next, p.cycleAt = nil, never
+	if !p.state.Running {
+		return
+	}
+	if p.Cyclic {
+		p.cycleAt = p.Base.NextCycle(e.now, e.site.Zone())
+	} else if p.Tasks != nil {
+		p.cycleAt = p.Base.NextCycle(p.state.Since, e.site.Zone())
+	}
+	for i := range p.Tasks {
+		p.next = append(p.next, p.nextOf(i, e.now))
+	}
+	e.schedule(&p.timer)
+}
+
+func (p *programState) nextOf(task int, after point.Millis) program.Occurrence {
+	o := p.Tasks[task].Next(after)
+	if !p.Cyclic && o.At >= p.cycleAt {
+		o.At = never
+	}
+	return o
+}
+
+// last returns a task's last occurrence that counts. A cyclic program counts as having always run.
+func (p *programState) last(task int, now point.Millis) (program.Occurrence, bool) {
+	o, ok := p.Tasks[task].Last(now)
+	return o, ok && (p.Cyclic || o.At >= p.state.Since)
+}
+
+// SwitchProgram starts or stops a program, and returns false if there is none with that id. Starting
+// one that runs starts its script again, if that has ended.
+func (e *Engine) SwitchProgram(now point.Millis, id string, start bool, actor string) bool {
+	e.begin(now)
+	p := e.program(id)
+	if p != nil {
+		e.switchProgram(p, start, actor, now)
+		if !start {
+			e.setProgramAlarm(p, "")
+		}
+		e.settle(now)
+	}
+	return p != nil
+}
+
+func (e *Engine) switchProgram(p *programState, start bool, actor string, at point.Millis) {
+	state, was := p.state, p.state.Running
+	if state.DecidedAt, state.Actor = at, actor; start != was {
+		state.Running, state.Since = start, at
+	}
+	e.setState(p, state)
+	if p.restart = start && p.machine == nil; !start {
+		p.machine = nil
+	}
+	e.outdate(p)
+	if start == was {
+		return
+	}
+	if e.plan(p); start {
+		e.catchUpFields(p)
+	}
+	for _, ref := range p.Writes() {
+		if target := e.point(ref.Address); target != nil && ref.Field == field.Nominal && e.isOwn(ref.Site) {
+			e.rewish(target, false)
+		}
+	}
+}
+
+// dueTask is a task at one of its times.
+type dueTask struct {
+	program.Occurrence
+	task *program.Task
+}
+
+func byOccurrence(a, b dueTask) int {
+	return cmp.Or(cmp.Compare(a.At, b.At), cmp.Compare(a.Wall, b.Wall))
+}
+
+// catchUpFields gives the fields beside nominal the values that a program's last steps wrote.
+func (e *Engine) catchUpFields(p *programState) {
+	var past []dueTask
+	for i := range p.Tasks {
+		if p.Tasks[i].Ref.Field == field.Nominal {
+			continue
+		}
+		if o, ok := p.last(i, e.now); ok {
+			past = append(past, dueTask{o, &p.Tasks[i]})
+		}
+	}
+	slices.SortStableFunc(past, byOccurrence)
+	e.runTasks(p, past, func(dueTask, dueTask) bool { return true })
+}
+
+// runTasks runs tasks in their order, but for those that a later one supersedes.
+func (e *Engine) runTasks(p *programState, tasks []dueTask, together func(a, b dueTask) bool) {
+	for i, due := range tasks {
+		t := due.task
+		if slices.ContainsFunc(tasks[i+1:], func(later dueTask) bool {
+			return together(due, later) && later.task.Ref == t.Ref && later.task.Bits == t.Bits
+		}) {
+			continue
+		}
+		if t.Step.Log {
+			e.logProgram(p.ID, cmp.Or(t.Step.Text, t.Ref.Address+"."+string(t.Ref.Field)+" = "+string(t.Step.Value)))
+		}
+		switch target := e.point(t.Ref.Address); {
+		case t.Ref.Field != field.Nominal:
+			if err := e.writeField(p.ID, target, t.Ref.Field, t.Value, t.Bits); err != nil {
+				e.setProgramAlarm(p, "a step for "+t.Ref.Address+": "+err.Error())
+			}
+		case e.bookingOf(target) == nil:
+			e.want(target, wish{program: p.ID, value: t.Value, lasting: true, always: true})
+		}
+	}
+}
+
+func (p *programState) due(*Engine) point.Millis {
+	due := p.cycleAt
+	for _, o := range p.next {
+		due = min(due, o.At)
+	}
+	if p.machine != nil {
+		due = min(due, p.status.Wake)
+	}
+	return due
+}
+
+func (p *programState) wake(e *Engine) {
+	var tasks []dueTask
+	for i, o := range p.next {
+		if o.At <= e.now {
+			tasks, p.next[i] = append(tasks, dueTask{o, &p.Tasks[i]}), p.nextOf(i, e.now)
+		}
+	}
+	slices.SortStableFunc(tasks, byOccurrence)
+	e.runTasks(p, tasks, func(a, b dueTask) bool { return a.Occurrence == b.Occurrence })
+	if p.cycleAt <= e.now {
+		if p.cycleAt = never; p.Cyclic {
+			p.cycleAt, p.machine, p.restart = p.Base.NextCycle(e.now, e.site.Zone()), nil, true
+		}
+	}
+	e.outdate(p)
+	e.settle(e.now)
+}
+
+func (p *programState) mark() (int, *bool) { return p.depth, &p.outdated }
+
+func (p *programState) update(e *Engine, _ point.Millis) {
+	e.runScript(p)
+	stepsLeft := slices.ContainsFunc(p.next, func(o program.Occurrence) bool { return o.At != never })
+	if p.state.Running && !p.Cyclic && !stepsLeft && p.machine == nil && !p.restart {
+		state := p.state
+		state.Running, state.Since = false, e.now
+		e.setState(p, state)
+		e.plan(p)
+	}
+	if p.over() {
+		for _, caller := range e.programs {
+			if caller.machine != nil && caller.calls == p.ID {
+				e.outdate(caller)
+			}
+		}
+	}
+	e.schedule(&p.timer)
+}
+
+// over reports whether a script that called the program may go on.
+func (p *programState) over() bool {
+	return !p.state.Running || p.Tasks == nil && p.machine == nil && !p.restart
+}
+
+// begin starts a call at a time, and deals with a jump of the clock.
+func (e *Engine) begin(now point.Millis) {
+	before := e.now
+	if e.now = now; now-before < leap && before-now < leap {
+		return
+	}
+	missed := e.calendar.due(e)
+	for _, p := range e.programs {
+		for _, o := range p.next {
+			missed = min(missed, o.At)
+		}
+	}
+	if now < before || missed <= now-leap {
+		for _, p := range e.programs {
+			if p.cycleAt <= now && p.Cyclic || now < before && p.machine != nil {
+				p.machine, p.restart = nil, true
+			}
+		}
+		e.resumePrograms(true, nil)
+		e.settle(now)
+	}
+}
