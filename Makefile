@@ -34,7 +34,7 @@ packages-demo:
 
 packages-test:
 	@scripts/install-packages postgresql gcc libc6-dev chromium fonts-dejavu-core npm \
-		python3-pymodbus python3-serial-asyncio socat mbpoll
+		python3-pymodbus python3-serial-asyncio python3-aiosmtpd socat mbpoll
 
 $(GOLANGCI):
 	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)

@@ -35,6 +35,7 @@ var rules = map[string]rule{
 	"GET /alarms/figures":                {auth.Viewer, 200},
 	"GET /alarms/maintenance":            {auth.Viewer, 200},
 	"GET /alarms/{id}":                   {auth.Viewer, 403},
+	"GET /notification":                  {auth.Admin, 403},
 	"GET /sites/{site}":                  {auth.Viewer, 403},
 	"GET /sites/{site}/points":           {auth.Viewer, 403},
 	"GET /sites/{site}/points/{address}": {auth.Viewer, 403},
@@ -70,6 +71,9 @@ func TestEveryPageNeedsItsRoleAndSite(t *testing.T) {
 			t.Errorf("%s %s tells of another site", method, path)
 		}
 		for role, c := range clients {
+			if role == auth.Admin && r.role == auth.Admin { // such pages are for those with all sites
+				c = s.Client
+			}
 			status := c.DoRoot(method, path, "").Status
 			if (status == 403) == role.Includes(r.role) || status != 403 && status != 200 && method == "GET" {
 				t.Errorf("%s %s gives a %s the status %d", method, path, role, status)

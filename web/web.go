@@ -17,6 +17,7 @@ import (
 	"github.com/lzh-scada/lzh/web/account"
 	"github.com/lzh-scada/lzh/web/alarms"
 	"github.com/lzh-scada/lzh/web/meters"
+	"github.com/lzh-scada/lzh/web/notification"
 	"github.com/lzh-scada/lzh/web/points"
 	"github.com/lzh-scada/lzh/web/sites"
 	"github.com/lzh-scada/lzh/web/ui"
@@ -36,6 +37,7 @@ func New(c *centre.Centre, log *slog.Logger) chi.Router {
 	points.Routes(private, app)
 	alarms.Routes(private, app)
 	meters.Routes(private, app)
+	notification.Routes(private, app)
 	private.NotFound(app.NotFound)
 	return router
 }

@@ -1,6 +1,6 @@
 // The REST API, called with the page's session.
 
-/** @import { Command } from "./types.js" */
+/** @import { Command, Mistake } from "./types.js" */
 import { root } from "./dom.js";
 import { t } from "./i18n.js";
 
@@ -25,7 +25,7 @@ export const now = () => Math.round(Date.now() + clockAhead);
 export class Failure extends Error {
   /**
    * @param {number} status 0 if no answer came
-   * @param {{command?: Command, detail?: string}} [problem]
+   * @param {{command?: Command, detail?: string, errors?: Mistake[]}} [problem]
    */
   constructor(status, problem = {}) {
     super(explain(status));
@@ -33,6 +33,7 @@ export class Failure extends Error {
     this.command = problem.command;
     /** The server's own words, in English. */
     this.detail = problem.detail;
+    this.mistakes = problem.errors ?? [];
   }
 }
 
@@ -87,6 +88,15 @@ export const send = (method, path, body) =>
  * @returns {Promise<T | Failure>}
  */
 export const post = (path, body) => send("POST", path, body);
+
+/**
+ * Saves a document as it was typed, so that the lines of its mistakes are right.
+ * @param {string} path
+ * @param {string} text YAML or JSON
+ * @returns {Promise<object | Failure>}
+ */
+export const putText = (path, text) =>
+  request(apiURL(path), { method: "PUT", body: text, headers: { "Content-Type": "application/yaml", "X-CSRF-Token": root.dataset.csrf ?? "" } });
 
 /**
  * Returns a function that starts a load. The load learns from its argument whether a later one has

@@ -180,3 +180,37 @@ export interface Limits {
   warning_high?: number;
   alarm_high?: number;
 }
+
+export interface Mistake {
+  location?: string;
+  line?: number;
+  message: string;
+  fix?: string;
+}
+
+export interface ChannelState {
+  id: string;
+  delivered_at: string | null;
+  failing_since: string | null;
+  error: string;
+  waiting: number;
+}
+
+export interface Duty {
+  rota: string;
+  receivers: string[];
+  fallback: boolean;
+}
+
+export interface OutboxEntry {
+  id: number;
+  created_at: string;
+  receiver: string;
+  channel: string;
+  address: string;
+  subject: string;
+  state: "pending" | "sending" | "sent" | "failed" | "withdrawn";
+  attempts: number;
+  error: string;
+  resent_by: string;
+}

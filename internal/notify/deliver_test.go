@@ -95,8 +95,8 @@ func TestRetriesBackOffAndKeepTheirKey(t *testing.T) {
 	one.refuse(everything)
 	r.raise("A")
 	r.deliver(0)
-	for i, seconds := range []time.Duration{5, 10, 20, 40, 80, 160, 300, 300} {
-		r.deliver((seconds - 1) * time.Second)
+	for i, seconds := range []int{5, 10, 20, 40, 80, 160, 300, 300} {
+		r.deliver(time.Duration(seconds-1) * time.Second)
 		r.wantState(1, StatePending, i+1)
 		r.deliver(time.Second)
 	}

@@ -69,6 +69,7 @@ func usedIDs(t *testing.T) (ids []string) {
 		"journal.kind.": constants("internal/alarm", "EventKind"),
 		"kind.":         point.KindNames(),
 		"mark.":         captures(`id="mark-(\w+)"`, source(t, "web/plant", ".templ")),
+		"outbox.state.": constants("internal/notify", "State"),
 		"priority.":     constants("internal/record", "Priority"),
 		"quality.":      constants("internal/point", "Quality"),
 		"range.":        list("web/points", "trendRanges"),

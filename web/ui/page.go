@@ -3,6 +3,7 @@ package ui
 import (
 	"context"
 
+	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/site"
 	"github.com/lzh-scada/lzh/web/locale"
 )
@@ -16,6 +17,7 @@ const (
 	Points
 	Meters
 	Alarms
+	Notification
 )
 
 // Page describes a page to the shell.
@@ -41,11 +43,17 @@ type Link struct {
 }
 
 func (p Page) mainLinks(ctx context.Context) []Link {
-	return []Link{
+	links := []Link{
 		{locale.T(ctx, "nav.sites"), "/", p.Site != nil || p.Section == Plant},
 		{locale.T(ctx, "nav.alarms"), "/alarms", p.Site == nil && p.Section == Alarms},
 	}
+	if administersAll(ctx) {
+		links = append(links, Link{locale.T(ctx, "nav.notification"), "/notification", p.Section == Notification})
+	}
+	return links
 }
+
+func administersAll(ctx context.Context) bool { return auth.From(ctx).May(auth.Admin, auth.AllSites) }
 
 func (p Page) siteLinks(ctx context.Context) []Link {
 	base := SitePath(p.Site.ID)
