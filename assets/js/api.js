@@ -99,6 +99,16 @@ export const putText = (path, text) =>
   request(apiURL(path), { method: "PUT", body: text, headers: { "Content-Type": "application/yaml", "X-CSRF-Token": root.dataset.csrf ?? "" } });
 
 /**
+ * Uploads a file as it is.
+ * @template T
+ * @param {string} path
+ * @param {Record<string, string>} query
+ * @param {Blob} file
+ * @returns {Promise<T | Failure>}
+ */
+export const putFile = (path, query, file) => request(apiURL(path, query), { method: "PUT", body: file, headers: { "X-CSRF-Token": root.dataset.csrf ?? "" } });
+
+/**
  * Returns a function that starts a load. The load learns from its argument whether a later one has
  * started meanwhile, and must then drop what it got.
  * @param {(overtaken: () => boolean) => Promise<void>} load

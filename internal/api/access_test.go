@@ -23,7 +23,7 @@ type rule struct {
 	role        auth.Role
 	query, body string
 	// elsewhere is the status for an administrator of site "b" only. 200 is for lists, which must then
-	// leave site "a" out.
+	// leave site "a" out. 0 is for what belongs to no site; its own tests try the sites that use it.
 	elsewhere int
 }
 
@@ -61,6 +61,14 @@ var rules = map[string]rule{
 	"GET /sites/{site}/calendar":                    {role: auth.Viewer, elsewhere: 403},
 	"POST /sites/{site}/calendar/add":               {role: auth.Operator, body: "{from: 2027-01-01, day: s1}", elsewhere: 403},
 	"POST /sites/{site}/calendar/remove":            {role: auth.Operator, body: "{from: 2027-01-01, day: s2}", elsewhere: 403},
+	"GET /calendars":                                {role: auth.Viewer, elsewhere: 200},
+	"PUT /calendars/{name}":                         {role: auth.Engineer, body: week},
+	"DELETE /calendars/{name}":                      {role: auth.Engineer},
+	"PUT /sites/{site}/calendars/{name}":            {role: auth.Engineer, elsewhere: 403},
+	"DELETE /sites/{site}/calendars/{name}":         {role: auth.Engineer, elsewhere: 403},
+	"GET /program-templates":                        {role: auth.Viewer, elsewhere: 200},
+	"PUT /program-templates/{name}":                 {role: auth.Engineer, body: "{}"},
+	"DELETE /program-templates/{name}":              {role: auth.Engineer},
 	"POST /history/compact":                         {role: auth.Admin, elsewhere: 403},
 	"GET /alarms":                                   {role: auth.Viewer, elsewhere: 200},
 	"GET /alarms/{id}":                              {role: auth.Viewer, elsewhere: 403},
@@ -117,7 +125,8 @@ func TestEveryRouteNeedsItsRoleAndSite(t *testing.T) {
 	s := startSchool(t)
 	s.PutSite("b", "name: Bad")
 	s.Feed("a", "TV", "2026-01-01", 99) // alarm 1
-	s.As(auth.Viewer, "a")              // token 1
+	s.Do("PUT", "/calendars/anna", week).Want(200)
+	s.As(auth.Viewer, "a") // token 1
 	nobody, stranger, elsewhere := servertest.Client{TB: t, Base: s.Base}, servertest.Client{TB: t, Base: s.Base, Token: "lzh_guess"}, s.As(auth.Admin, "b")
 	clients := map[auth.Role]servertest.Client{}
 	for _, role := range []auth.Role{auth.Node, auth.Viewer, auth.Operator, auth.Engineer, auth.Admin} {
@@ -144,8 +153,10 @@ func TestEveryRouteNeedsItsRoleAndSite(t *testing.T) {
 				t.Errorf("%s %s refuses with %s", method, path, got)
 			}
 		}
-		if body := elsewhere.Do(method, path, r.body).Want(r.elsewhere).Body; strings.Contains(body, `"a"`) || strings.Contains(body, "Schule") {
-			t.Errorf("%s %s tells of another site: %s", method, path, body)
+		if r.elsewhere != 0 {
+			if body := elsewhere.Do(method, path, r.body).Want(r.elsewhere).Body; strings.Contains(body, `"a"`) || strings.Contains(body, "Schule") {
+				t.Errorf("%s %s tells of another site: %s", method, path, body)
+			}
 		}
 		for role, c := range clients {
 			if !role.Includes(r.role) {

@@ -60,6 +60,7 @@ func New(c *centre.Centre, version string, log *slog.Logger) http.Handler {
 	s.siteLog()
 	s.programs()
 	s.calendar()
+	s.library()
 	s.readings()
 	s.history()
 	s.alarms()

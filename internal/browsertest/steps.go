@@ -86,6 +86,13 @@ func (b *Browser) Type(selector, text string) {
 	Run(b, chromedp.KeyEvent(text))
 }
 
+// Choose picks a file in a file field.
+func (b *Browser) Choose(selector, file string) {
+	b.tb.Helper()
+	b.Wait(selector)
+	Run(b, chromedp.SetUploadFiles(chromedp.CSS(selector), []string{file}))
+}
+
 // Resize sets the size of the window's content, in CSS pixels.
 func (b *Browser) Resize(width, height int64) {
 	b.tb.Helper()

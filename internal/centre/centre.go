@@ -20,6 +20,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/command"
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/history"
+	"github.com/lzh-scada/lzh/internal/library"
 	"github.com/lzh-scada/lzh/internal/logbook"
 	"github.com/lzh-scada/lzh/internal/notify"
 	"github.com/lzh-scada/lzh/internal/receiver"
@@ -62,10 +63,11 @@ type Centre struct {
 	notifier   *notify.Notifier
 
 	sites      registry
-	saving     sync.Mutex    // keeps documents in force in the order in which they are stored
-	closed     bool          // guarded by saving
-	activating sync.Mutex    // held while a planned change is applied or cancelled
-	uploads    chan struct{} // bounds the large bodies being parsed at once
+	saving     sync.Mutex                    // keeps documents in force in the order in which they are stored
+	closed     bool                          // guarded by saving
+	shelf      atomic.Pointer[library.Shelf] // changed under saving
+	activating sync.Mutex                    // held while a planned change is applied or cancelled
+	uploads    chan struct{}                 // bounds the large bodies being parsed at once
 	health     health
 	imported   atomic.Uint64 // values stored without passing the spool
 
@@ -88,6 +90,11 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 	if c.schematics, err = schematic.OpenStore(ctx, config.Pool); err != nil {
 		return nil, err
 	}
+	shelf, err := library.Load(ctx, config.Pool)
+	if err != nil {
+		return nil, err
+	}
+	c.shelf.Store(&shelf)
 	if err := c.access.Recall(ctx); err != nil {
 		return nil, err
 	}

@@ -123,6 +123,9 @@ func (c *Centre) editSite(ctx context.Context, siteID, who string, edit func(*si
 		old = s.document.Load()
 	}
 	doc, err := edit(old)
+	if err == nil {
+		doc, err = c.withLibrary(doc)
+	}
 	if err != nil {
 		return err
 	}

@@ -70,6 +70,11 @@ func (v Value) Float() (float64, error) {
 
 // Int returns a whole number.
 func (v Value) Int() (int, error) {
+	if digits, hex := strings.CutPrefix(v.node.Value, "0x"); hex {
+		if n, err := strconv.ParseInt(digits, 16, 32); err == nil {
+			return int(n), nil
+		}
+	}
 	f, err := v.Float()
 	if err == nil && (f != math.Trunc(f) || math.Abs(f) > math.MaxInt32) {
 		return 0, Problem{Message: Quote(v.node.Value) + " is not a whole number of a usable size", Fix: "write one such as 3"}

@@ -75,7 +75,7 @@ func (e *Engine) bookingOf(p *pointState) *program.Booking {
 // scheduled returns what the calendar and the running time programs want of a point now, or nil.
 func (e *Engine) scheduled(p *pointState) *wish {
 	if b := e.bookingOf(p); b != nil {
-		return &wish{program: byCalendar, value: b.Value, lasting: true, since: b.From}
+		return &wish{program: byCalendar, value: b.Value, lasting: true, since: b.From, then: b.Then}
 	}
 	var w *wish
 	var latest program.Occurrence
@@ -106,10 +106,12 @@ func (e *Engine) rewish(p *pointState, insist bool) {
 	switch {
 	case old != nil && !old.lasting && (w == nil || w.since <= old.since):
 		// A script has had its say since the last step.
+	case old != nil && old.then != nil && (w == nil || w.program != byCalendar):
+		e.want(p, wish{program: byCalendar, value: *old.then, always: true})
 	case w == nil:
 		p.wish = nil
 	case !insist && old != nil && old.value == w.value:
-		old.program = w.program
+		old.program, old.then = w.program, w.then
 	case !w.lasting || !p.last.Program || p.last.Time <= w.since || p.last.Actor == w.program || e.hasSteps(p.last.Actor) || p.last.Actor == byCalendar:
 		w.always = w.since == e.now && (old == nil || old.since != e.now)
 		e.want(p, *w)

@@ -37,7 +37,7 @@ func (e *Engine) buildChecks(depth int) {
 				p := e.point(input.Address)
 				c.inputs, c.values, p.dependents = append(c.inputs, p), append(c.values, point.NoValue()), append(p.dependents, c)
 			}
-			c.detect = config.Start(plantcheck.Env{Zone: e.site.Zone(), Kind: c.inputs[0].config.Kind})
+			c.detect = config.Start(plantcheck.Env{Calendar: e.site.Plan().Calendar, Kind: c.inputs[0].config.Kind})
 			e.checks = append(e.checks, c)
 		}
 	}

@@ -40,7 +40,10 @@ func (e *Engine) Configure(now point.Millis, config Config, latest map[point.Key
 	}
 	for _, old := range oldChecks {
 		if c := checks[old.config.Cause()]; c != nil && reflect.DeepEqual(c.config, old.config) {
-			c.findings = old.findings
+			fresh := c.detect
+			if c.findings = old.findings; c.config.Days != nil {
+				c.detect = fresh // which knows the new calendar
+			}
 		} else {
 			old.report(e, now, false, 0)
 		}

@@ -32,6 +32,7 @@ type rig struct {
 	settings []record.Setting
 	commands []record.Command
 	logs     []record.Log
+	programs []record.Program
 	urgent   bool
 }
 
@@ -68,8 +69,12 @@ func (r *rig) collect() {
 		r.history[r.keys[s.Key]] = append(r.history[r.keys[s.Key]], s.Sample)
 	}
 	r.alarms = append(r.alarms, effects.Alarms...)
-	r.settings, r.commands = append(r.settings, effects.Settings...), append(r.commands, effects.Commands...)
+	for _, setting := range effects.Settings {
+		r.settings = append(slices.DeleteFunc(r.settings, func(s record.Setting) bool { return s.Point == setting.Point }), setting)
+	}
+	r.commands = append(r.commands, effects.Commands...)
 	r.logs, r.urgent = append(r.logs, effects.Logs...), effects.Urgent
+	r.programs = append(r.programs, effects.Programs...)
 	for _, request := range effects.Requests {
 		r.send(request)
 	}
@@ -140,7 +145,7 @@ func (r *rig) latest() map[point.Key]point.Sample {
 func (r *rig) crash(points string, aliveAt time.Duration) {
 	r.t.Helper()
 	config := r.config(points)
-	past := engine.Past{Latest: r.latest(), Settings: r.settings, AliveAt: start.Add(aliveAt)}
+	past := engine.Past{Latest: r.latest(), Settings: r.settings, Programs: r.programs, AliveAt: start.Add(aliveAt)}
 	for _, a := range r.alarms {
 		past.Standing = slices.DeleteFunc(past.Standing, func(b record.Alarm) bool { return b.Cause == a.Cause })
 		if a.Severity != "" {

@@ -27,6 +27,7 @@ type wish struct {
 	program string
 	value   float64
 	since   point.Millis
+	then    *float64 // of a booking: what it leaves behind, even if it is cancelled
 	// lasting marks a time program's state, which holds until its next step. A script's write is an
 	// event, which a person's later command supersedes.
 	lasting   bool

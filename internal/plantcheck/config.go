@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/document"
+	"github.com/lzh-scada/lzh/internal/program/calendar"
 	"github.com/lzh-scada/lzh/internal/record"
 )
 
@@ -22,13 +23,13 @@ type Config struct {
 	Setpoint string           `json:"setpoint,omitempty"`
 	Running  string           `json:"running,omitempty"` // the check rests while this point is 0
 
-	For       document.Duration `json:"for,omitzero"`
-	Above     *float64          `json:"above,omitempty"` // a value above this counts as running or open
-	Tolerance *float64          `json:"tolerance,omitempty"`
-	Count     int               `json:"count,omitempty"`
-	From      *document.Clock   `json:"from,omitempty"`
-	To        *document.Clock   `json:"to,omitempty"`
-	Days      []string          `json:"days,omitempty"`
+	For       document.Duration   `json:"for,omitzero"`
+	Above     *float64            `json:"above,omitempty"` // a value above this counts as running or open
+	Tolerance *float64            `json:"tolerance,omitempty"`
+	Count     int                 `json:"count,omitempty"`
+	From      *document.Clock     `json:"from,omitempty"`
+	To        *document.Clock     `json:"to,omitempty"`
+	Days      []calendar.Selector `json:"days,omitempty"`
 }
 
 // kind is one of the checks.
@@ -96,11 +97,7 @@ func (c Config) Check(report *document.Report, path string) {
 	if c.From != nil && c.To != nil && *c.From == *c.To {
 		report.Add(path+".to", "the hours end when they begin", "for the whole day, write 00:00 and 24:00")
 	}
-	for i, name := range c.Days {
-		if !slices.Contains(weekdays, name) {
-			report.Add(document.Index(path+".days", i), document.Quote(name)+" is not a weekday", document.Suggest(name, weekdays))
-		}
-	}
+	calendar.CheckSelectors(report, path+".days", c.Days)
 }
 
 // span returns the time that a started check looks at.

@@ -8,12 +8,13 @@ import (
 
 	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/program/calendar"
 )
 
 // Env is what a check knows of its site.
 type Env struct {
-	Zone *time.Location
-	Kind point.Kind // of the check's first point
+	Calendar *calendar.Calendar
+	Kind     point.Kind // of the check's first point
 }
 
 // State is what a check makes of what it has seen.
@@ -91,7 +92,7 @@ func heatingAndCooling(c Config, env Env) Detector {
 }
 
 func outsideHours(c Config, env Env) Detector {
-	allowed := hours{c.From.Std(), c.To.Std(), c.Days, env.Zone}
+	allowed := hours{c.From.Std(), c.To.Std(), c.Days, env.Calendar}
 	return lasting(c, func(t point.Millis, values []float64) (bool, point.Millis) {
 		begin, end := allowed.around(t)
 		if t >= begin {
@@ -188,7 +189,7 @@ func huntingValve(c Config, _ Env) Detector {
 // nightFlow finds a night in which the flow never stopped. A flow has stopped when it is at or below
 // its threshold, and a counter when it has not moved for the check's span.
 func nightFlow(c Config, env Env) Detector {
-	night := hours{or(c.From, document.Clock(time.Hour)).Std(), or(c.To, document.Clock(4*time.Hour)).Std(), nil, env.Zone}
+	night := hours{or(c.From, document.Clock(time.Hour)).Std(), or(c.To, document.Clock(4*time.Hour)).Std(), nil, env.Calendar}
 	var begin, end, movedAt point.Millis
 	var watched, stopped bool
 	last := math.NaN()

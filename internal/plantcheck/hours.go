@@ -1,38 +1,41 @@
 package plantcheck
 
 import (
-	"slices"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/period"
 	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/program/calendar"
 )
 
-// weekdays are in the order of time.Weekday.
-var weekdays = []string{"sun", "mon", "tue", "wed", "thu", "fri", "sat"}
+// lookAhead is how many days are searched for the next span. Past that, it is asked for again.
+const lookAhead = 14
 
 // hours are a daily span on the wall clock. One that ends before it begins runs over midnight, and
 // belongs to the day on which it begins.
 type hours struct {
 	from, to time.Duration
-	days     []string // nil: every day
-	zone     *time.Location
+	days     []calendar.Selector // none: every day
+	calendar *calendar.Calendar
 }
 
-// around returns the span that t lies in or, if none, the next one.
+// around returns the span that t lies in or, if none, the next one. If none comes soon, it returns an
+// empty span, after which to ask again.
 func (h hours) around(t point.Millis) (begin, end point.Millis) {
-	const day = period.Wall(24 * time.Hour / time.Millisecond)
-	from, to := period.Wall(h.from.Milliseconds()), period.Wall(h.to.Milliseconds())
-	if to <= from {
-		to += day
+	zone, to := h.calendar.Zone, h.to
+	if to <= h.from {
+		to += 24 * time.Hour
 	}
-	for midnight := (period.WallAt(t, h.zone)/day - 1) * day; ; midnight += day {
-		if len(h.days) > 0 && !slices.Contains(h.days, weekdays[point.Millis(midnight).Time().Weekday()]) {
+	today := calendar.DateOf(period.WallAt(t, zone))
+	for date := today - 1; date < today+lookAhead; date++ {
+		if len(h.days) > 0 && !calendar.PicksAny(h.days, h.calendar.Day(date)) {
 			continue
 		}
-		begin, _, _ = (midnight + from).In(h.zone)
-		if end, _, _ = (midnight + to).In(h.zone); end > t {
+		begin, _, _ = (date.Midnight() + period.Wall(h.from.Milliseconds())).In(zone)
+		if end, _, _ = (date.Midnight() + period.Wall(to.Milliseconds())).In(zone); end > t {
 			return begin, end
 		}
 	}
+	again := t.Add(24 * time.Hour)
+	return again, again
 }

@@ -42,8 +42,8 @@ func (c compiler) task(path string, step Step, base Base) (Task, bool) {
 			c.report.Add(path+".cron", "there is no such day", "check the day and the month")
 		}
 	}
-	c.checkDays(path+".days", step.Days)
-	c.checkDays(path+".except", step.Except)
+	calendar.CheckSelectors(c.report, path+".days", step.Days)
+	calendar.CheckSelectors(c.report, path+".except", step.Except)
 	c.aim(path, &task)
 	return task, c.report.Count() == before && task.times != nil
 }
@@ -56,15 +56,6 @@ func (s *Schedule) cronEver() bool {
 		}
 	}
 	return false
-}
-
-func (c compiler) checkDays(path string, selectors []calendar.Selector) {
-	for i, selector := range selectors {
-		if !selector.Valid() {
-			c.report.Add(document.Index(path, i), document.Quote(string(selector))+" is no kind of day",
-				"use mon … sun, workday, holiday, vacation, term, s1 … s8, a day of the month, last, or MM-DD")
-		}
-	}
 }
 
 // aim works out what a step writes, and where.

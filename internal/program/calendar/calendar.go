@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/holiday"
 	"github.com/lzh-scada/lzh/internal/period"
 )
@@ -130,8 +131,17 @@ func (c *Calendar) Day(date Date) Day {
 // Selector picks days: a Kind, a day of the month (1 to 31, or last), or a day of the year (MM-DD).
 type Selector string
 
-// Valid reports whether the selector is one of those forms.
-func (s Selector) Valid() bool {
+// CheckSelectors reports each selector of the list at a path that is none of those forms.
+func CheckSelectors(report *document.Report, path string, selectors []Selector) {
+	for i, s := range selectors {
+		if !s.valid() {
+			report.Add(document.Index(path, i), document.Quote(string(s))+" is no kind of day",
+				"use mon … sun, workday, holiday, vacation, term, s1 … s8, a day of the month, last, or MM-DD")
+		}
+	}
+}
+
+func (s Selector) valid() bool {
 	if n, err := strconv.Atoi(string(s)); err == nil {
 		return n >= 1 && n <= 31
 	}
