@@ -114,3 +114,18 @@ func (s *Store) current(ctx context.Context, ids []int64) ([]Alarm, error) {
 	}
 	return pgx.CollectRows(rows, scanAlarm)
 }
+
+// Drop deletes a site's alarms that were both cleared and acknowledged before a time, with their events.
+// The newest alarm of all stays, since ids are counted up from it.
+func (s *Store) Drop(ctx context.Context, site point.SiteKey, before time.Time) error {
+	_, err := s.write(ctx, func(tx pgx.Tx) ([]int64, error) {
+		_, err := tx.Exec(ctx, `
+			WITH old AS (
+				DELETE FROM alarms
+				WHERE site = $1 AND cleared_at < $2 AND acknowledged_at < $2 AND hold = '' AND id < (SELECT max(id) FROM alarms)
+				RETURNING id)
+			DELETE FROM alarm_events WHERE alarm IN (SELECT id FROM old)`, site, before)
+		return nil, err
+	})
+	return err
+}

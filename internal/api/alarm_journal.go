@@ -67,8 +67,8 @@ func (s *server) alarmJournal() {
 			return s.centre.AlarmJournal(ctx, filter, page)
 		}
 		events, next, err := fetch(in.page())
-		if err == nil && in.csv() {
-			return asCSV(s, in.Format, "alarm-journal", journalColumns, pages(events, next, fetch))
+		if err == nil && in.table() {
+			return asTable(s, in.Format, "alarm-journal", journalColumns, pages(events, next, fetch))
 		}
 		return asJSON(journalList{events, next}, err)
 	})

@@ -92,8 +92,8 @@ func (s *server) alarms() {
 		func(ctx context.Context, in *alarmQuery) (*huma.StreamResponse, error) {
 			fetch := func(page centre.Page) ([]centre.Alarm, string, error) { return s.centre.Alarms(ctx, in.filter(), page) }
 			alarms, next, err := fetch(in.page())
-			if err == nil && in.csv() {
-				return asCSV(s, in.Format, "alarms", alarmColumns, pages(alarms, next, fetch))
+			if err == nil && in.table() {
+				return asTable(s, in.Format, "alarms", alarmColumns, pages(alarms, next, fetch))
 			}
 			return asJSON(alarmList{alarms, next}, err)
 		})

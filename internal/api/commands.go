@@ -95,8 +95,8 @@ func (s *server) commands() {
 				return s.centre.Commands(ctx, in.Site, in.Address, page)
 			}
 			commands, next, err := fetch(in.page())
-			if err == nil && in.csv() {
-				return asCSV(s, in.Format, in.Site+"-"+in.Address+"-commands", commandColumns, pages(commands, next, fetch))
+			if err == nil && in.table() {
+				return asTable(s, in.Format, in.Site+"-"+in.Address+"-commands", commandColumns, pages(commands, next, fetch))
 			}
 			return asJSON(commandList{commands, next}, err)
 		})

@@ -70,7 +70,7 @@ func (s *server) history() {
 		method: http.MethodGet, path: pointPath + "/history", role: auth.Viewer, summary: "Read history",
 		description: "Gives samples, or with a step buckets.", response: listResponse[historyList](s),
 	}, func(ctx context.Context, in *historyQuery) (*huma.StreamResponse, error) {
-		if in.csv() {
+		if in.table() {
 			return s.exportHistory(ctx, &in.SpanQuery)
 		}
 		return asJSON(s.readHistory(ctx, in))
@@ -81,15 +81,15 @@ func (s *server) history() {
 		response: listResponse[centre.Consumption](s),
 	}, func(ctx context.Context, in *SpanQuery) (*huma.StreamResponse, error) {
 		c, err := s.centre.Consumption(ctx, in.Site, in.Address, in.span())
-		if err == nil && in.csv() {
-			return asCSV(s, in.Format, in.fileName("consumption"), intervalColumns(c.Unit), each(c.Intervals))
+		if err == nil && in.table() {
+			return asTable(s, in.Format, in.fileName("consumption"), intervalColumns(c.Unit), each(c.Intervals))
 		}
 		return asJSON(c, err)
 	})
 
 	handle(s, route{
 		method: http.MethodPost, path: "/history/compact", role: auth.Admin, summary: "Compact history",
-		description: "Folds the whole journal into chunks, and answers when done. The administrator must have all sites.",
+		description: "Folds the whole journal into chunks, deletes what is past its retention, and answers when done. The administrator must have all sites.",
 	}, func(ctx context.Context, _ *nothing) (*nothing, error) {
 		return nil, s.centre.Compact(ctx)
 	})
@@ -113,11 +113,11 @@ func (s *server) exportHistory(ctx context.Context, in *SpanQuery) (*huma.Stream
 		if err != nil {
 			return nil, err
 		}
-		return asCSV(s, in.Format, in.fileName("history"), bucketColumns, each(buckets))
+		return asTable(s, in.Format, in.fileName("history"), bucketColumns, each(buckets))
 	}
 	samples, err := s.centre.AllHistory(ctx, in.Site, in.Address, in.span())
 	if err != nil {
 		return nil, err
 	}
-	return asCSV(s, in.Format, in.fileName("history"), sampleColumns, samples)
+	return asTable(s, in.Format, in.fileName("history"), sampleColumns, samples)
 }

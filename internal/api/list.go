@@ -14,19 +14,20 @@ import (
 	"github.com/lzh-scada/lzh/internal/tabular"
 )
 
-// Format chooses between a list as JSON and as CSV.
+// Format chooses between a list as JSON and as a table.
 type Format struct {
-	Format string `query:"format" enum:"json,csv" default:"json" doc:"csv streams the whole list, without pages"`
+	Format string `query:"format" enum:"json,csv,xlsx" default:"json" doc:"A table streams the whole list, without pages"`
 	Style  string `query:"style" enum:"plain,excel-de" default:"plain" doc:"excel-de is CSV as German Excel reads it"`
 }
 
-func (f Format) csv() bool { return f.Format == "csv" }
+func (f Format) table() bool { return f.Format != "json" }
 
 // listResponse describes the answer of a list whose JSON form is T.
 func listResponse[T any](s *server) *huma.Response {
 	return &huma.Response{Description: "The list", Content: map[string]*huma.MediaType{
-		"application/json": {Schema: schemaOf[T](s)},
-		"text/csv":         {Schema: &huma.Schema{Type: huma.TypeString}},
+		"application/json":   {Schema: schemaOf[T](s)},
+		"text/csv":           {Schema: &huma.Schema{Type: huma.TypeString}},
+		tabular.WorkbookType: {Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}},
 	}}
 }
 
@@ -39,27 +40,44 @@ func asJSON[T any](body T, err error) (*huma.StreamResponse, error) {
 	}}, err
 }
 
-// column is one column of a list as CSV.
+// column is one column of a list as a table.
 type column[T any] struct {
 	heading string
 	value   func(T) tabular.Value
 }
 
-// asCSV streams rows. If they fail midway the connection is broken off, so that no client can take
-// half an export for the whole.
-func asCSV[T any](s *server, f Format, name string, columns []column[T], rows iter.Seq2[T, error]) (*huma.StreamResponse, error) {
+// tableWriter writes CSV or xlsx.
+type tableWriter interface {
+	WriteHeadings(...string) error
+	Write(...tabular.Value) error
+	Flush() error
+}
+
+// asTable streams rows.
+func asTable[T any](s *server, f Format, name string, columns []column[T], rows iter.Seq2[T, error]) (*huma.StreamResponse, error) {
 	style, err := tabular.ParseStyle(f.Style)
 	return &huma.StreamResponse{Body: func(ctx huma.Context) {
-		ctx.SetHeader("Content-Type", "text/csv; charset=utf-8")
-		ctx.SetHeader("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name + ".csv"}))
-		if err := writeCSV(tabular.NewWriter(ctx.BodyWriter(), style), columns, rows); err != nil {
-			s.log.Warn("an export was broken off", "name", name, "error", err)
-			panic(http.ErrAbortHandler)
+		ctx.SetHeader("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name + "." + f.Format}))
+		if f.Format == "xlsx" {
+			ctx.SetHeader("Content-Type", tabular.WorkbookType)
+			s.breakOffIf(name, writeTable(tabular.NewWorkbookWriter(ctx.BodyWriter()), columns, rows))
+			return
 		}
+		ctx.SetHeader("Content-Type", "text/csv; charset=utf-8")
+		s.breakOffIf(name, writeTable(tabular.NewWriter(ctx.BodyWriter(), style), columns, rows))
 	}}, err
 }
 
-func writeCSV[T any](w *tabular.Writer, columns []column[T], rows iter.Seq2[T, error]) error {
+// breakOffIf breaks the connection of an export that has failed midway, so that no client can take half
+// of it for the whole.
+func (s *server) breakOffIf(name string, err error) {
+	if err != nil {
+		s.log.Warn("an export was broken off", "name", name, "error", err)
+		panic(http.ErrAbortHandler)
+	}
+}
+
+func writeTable[T any](w tableWriter, columns []column[T], rows iter.Seq2[T, error]) error {
 	headings, values := make([]string, len(columns)), make([]tabular.Value, len(columns))
 	for i, c := range columns {
 		headings[i] = c.heading

@@ -39,8 +39,8 @@ func (s *server) siteLog() {
 				return s.centre.Log(ctx, in.Site, logbook.Filter{Point: in.Point, Program: in.Program}, page)
 			}
 			lines, next, err := fetch(in.page())
-			if err == nil && in.csv() {
-				return asCSV(s, in.Format, in.Site+"-log", lineColumns, pages(lines, next, fetch))
+			if err == nil && in.table() {
+				return asTable(s, in.Format, in.Site+"-log", lineColumns, pages(lines, next, fetch))
 			}
 			return asJSON(lineList{lines, next}, err)
 		})

@@ -27,8 +27,8 @@ func (s *server) overrides() {
 	handle(s, route{method: http.MethodGet, path: "/overrides", role: auth.Viewer, summary: "List overridden points", response: listResponse[pointList](s)},
 		func(ctx context.Context, in *overrideQuery) (*huma.StreamResponse, error) {
 			points, err := s.centre.Overrides(ctx, in.Site)
-			if err == nil && in.csv() {
-				return asCSV(s, in.Format, "overrides", overrideColumns, each(points))
+			if err == nil && in.table() {
+				return asTable(s, in.Format, "overrides", overrideColumns, each(points))
 			}
 			return asJSON(pointList{points}, err)
 		})

@@ -43,8 +43,8 @@ func (s *server) points() {
 		func(ctx context.Context, in *pointQuery) (*huma.StreamResponse, error) {
 			kind, _ := point.ParseKind(in.Kind) // none is 0, which selects all
 			points, err := s.centre.Points(ctx, in.Site, centre.PointFilter{Search: in.Search, Kind: kind})
-			if err == nil && in.csv() {
-				return asCSV(s, in.Format, in.Site+"-points", pointColumns, each(points))
+			if err == nil && in.table() {
+				return asTable(s, in.Format, in.Site+"-points", pointColumns, each(points))
 			}
 			return asJSON(pointList{points}, err)
 		})

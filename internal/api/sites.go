@@ -41,8 +41,8 @@ func (s *server) sites() {
 	handle(s, route{method: http.MethodGet, path: "/sites", role: auth.Viewer, summary: "List sites", response: listResponse[siteList](s)},
 		func(ctx context.Context, in *struct{ Format }) (*huma.StreamResponse, error) {
 			sites, err := s.centre.Sites(ctx)
-			if err == nil && in.csv() {
-				return asCSV(s, in.Format, "sites", siteColumns, each(sites))
+			if err == nil && in.table() {
+				return asTable(s, in.Format, "sites", siteColumns, each(sites))
 			}
 			return asJSON(siteList{sites}, err)
 		})
@@ -70,8 +70,8 @@ func (s *server) sites() {
 			Format
 		}) (*huma.StreamResponse, error) {
 			devices, err := s.centre.Devices(ctx, in.Site)
-			if err == nil && in.csv() {
-				return asCSV(s, in.Format, in.Site+"-devices", deviceColumns, each(devices))
+			if err == nil && in.table() {
+				return asTable(s, in.Format, in.Site+"-devices", deviceColumns, each(devices))
 			}
 			return asJSON(deviceList{devices}, err)
 		})

@@ -117,6 +117,7 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 		return nil, err
 	}
 	c.background.Go(func() { c.activateChanges(running) })
+	c.background.Go(func() { c.keepPruning(running) })
 	c.background.Go(func() { c.notifier.Run(running) })
 	return c, nil
 }

@@ -216,7 +216,8 @@ func (c *Centre) Buckets(ctx context.Context, siteID, address string, span Span)
 	return buckets, err
 }
 
-// Compact folds all that has been recorded so far into chunks. It concerns every site.
+// Compact folds all that has been recorded so far into chunks, and deletes what is past its retention.
+// It concerns every site.
 func (c *Centre) Compact(ctx context.Context) error {
 	if err := Authorize(ctx, auth.Admin, auth.AllSites); err != nil {
 		return err
@@ -225,5 +226,8 @@ func (c *Centre) Compact(ctx context.Context) error {
 		return err
 	}
 	c.settle(ctx)
-	return c.history.Compact(ctx)
+	if err := c.history.Compact(ctx); err != nil {
+		return err
+	}
+	return c.prune(ctx, time.Now())
 }

@@ -91,3 +91,9 @@ func (s *Store) List(ctx context.Context, site point.SiteKey, address string, be
 		return e, err
 	})
 }
+
+// Drop deletes a site's commands from before a time.
+func (s *Store) Drop(ctx context.Context, site point.SiteKey, before time.Time) error {
+	_, err := s.pool.Exec(ctx, `DELETE FROM commands WHERE site = $1 AND time < $2`, site, before)
+	return err
+}

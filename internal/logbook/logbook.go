@@ -56,3 +56,9 @@ func (s *Store) List(ctx context.Context, site point.SiteKey, f Filter, before i
 		ORDER BY sequence DESC LIMIT $5`, site, f.Point, f.Program, before, limit)
 	return pgx.CollectRows(rows, pgx.RowToStructByPos[Line])
 }
+
+// Drop deletes a site's lines from before a time.
+func (s *Store) Drop(ctx context.Context, site point.SiteKey, before time.Time) error {
+	_, err := s.pool.Exec(ctx, `DELETE FROM site_log WHERE site = $1 AND time < $2`, site, before)
+	return err
+}

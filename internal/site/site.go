@@ -41,6 +41,8 @@ type Document struct {
 	Calendar  []program.Entry   `json:"calendar,omitempty"`
 	Calendars []string          `json:"calendars,omitempty"` // the shared ones that the site follows
 
+	Retention Retention `json:"retention,omitzero"`
+
 	Gateways reserved `json:"gateways,omitzero" hidden:"true"`
 
 	zone *time.Location

@@ -38,6 +38,7 @@ func ParseStyle(word string) (Style, error) {
 type Value struct {
 	text    string
 	numeric bool
+	time    time.Time
 }
 
 // Text returns a cell that a spreadsheet shows as text, and never runs as a formula.
@@ -60,7 +61,7 @@ func Number(v float64) Value {
 }
 
 // Time returns a cell in RFC 3339. The offset keeps the two passes of the repeated hour apart.
-func Time(t time.Time, zone *time.Location) Value { return Value{text: period.Format(t, zone)} }
+func Time(t time.Time, zone *time.Location) Value { return Value{time: t.In(zone)} }
 
 // isFormula reports whether a spreadsheet may run the text, or would once an apostrophe is taken off.
 func isFormula(text string) bool {
@@ -107,6 +108,9 @@ func (w *Writer) WriteHeadings(headings ...string) error {
 func (w *Writer) Write(values ...Value) error {
 	w.record = w.record[:0]
 	for _, v := range values {
+		if !v.time.IsZero() {
+			v.text = period.Format(v.time, v.time.Location())
+		}
 		if v.numeric && w.style == GermanExcel {
 			v.text = strings.Replace(v.text, ".", ",", 1)
 		}
