@@ -31,6 +31,7 @@ func newRegistry() huma.Registry {
 	registry := huma.NewMapRegistry("#/components/schemas/", schemaName)
 	registry.RegisterTypeAlias(reflect.TypeFor[point.Kind](), reflect.TypeFor[kindSchema]())
 	registry.RegisterTypeAlias(reflect.TypeFor[site.Unit](), reflect.TypeFor[unitSchema]())
+	registry.RegisterTypeAlias(reflect.TypeFor[site.Rollover](), reflect.TypeFor[rolloverSchema]())
 	registry.RegisterTypeAlias(reflect.TypeFor[site.States](), reflect.TypeFor[statesSchema]())
 	registry.RegisterTypeAlias(reflect.TypeFor[document.Scalar](), reflect.TypeFor[scalarSchema]())
 	return registry

@@ -3,9 +3,10 @@ package centre
 import (
 	"cmp"
 	"context"
+	"iter"
 	"time"
 
-	"github.com/lzh-scada/lzh/internal/fault"
+	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/meter"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
@@ -26,32 +27,65 @@ type Interval struct {
 	Quality meter.Quality `json:"quality" enum:"measured,interpolated,estimated,missing"`
 }
 
+// MeterConsumption is the consumption of one of several meters.
+type MeterConsumption struct {
+	Site    string `json:"site"`
+	Address string `json:"address"`
+	Consumption
+}
+
 // Consumption returns what a counter counted in each step of a span. The step defaults to a day.
-func (c *Centre) Consumption(ctx context.Context, siteID, address string, span Span) (Consumption, error) {
-	s, p, err := c.point(ctx, siteID, address)
-	if err != nil {
-		return Consumption{}, err
+func (c *Centre) Consumption(ctx context.Context, siteID, address string, span Span) (result Consumption, err error) {
+	for one, failure := range c.Consumptions(ctx, []MeterRef{{siteID, address}}, span) {
+		result, err = one.Consumption, failure
 	}
-	if p.Config.Kind != point.Counter {
-		return Consumption{}, fault.New(fault.Invalid, "%s is a %s; only a counter has a consumption", address, p.Config.Kind)
+	return result, err
+}
+
+// Consumptions yields the consumption of each meter, in the order asked, with the span read in the zone
+// of its site. An error comes last; a refusal comes before any figure.
+func (c *Centre) Consumptions(ctx context.Context, meters []MeterRef, span Span) iter.Seq2[MeterConsumption, error] {
+	return func(yield func(MeterConsumption, error) bool) {
+		found, edges, err := c.planConsumptions(ctx, meters, span)
+		if err != nil {
+			yield(MeterConsumption{}, err)
+			return
+		}
+		for _, m := range found {
+			intervals, err := m.definition.Consume(ctx, c.history, edges[m.zone.String()])
+			if !yield(m.consumption(intervals), err) || err != nil {
+				return
+			}
+		}
 	}
-	zone := s.zone()
+}
+
+// planConsumptions finds the meters, and cuts the span in each of their zones.
+func (c *Centre) planConsumptions(ctx context.Context, meters []MeterRef, span Span) ([]*siteMeter, map[string][]point.Millis, error) {
 	span.Step = cmp.Or(span.Step, "day")
-	edges, err := span.edges(zone)
-	if err != nil {
-		return Consumption{}, err
+	found, edges := make([]*siteMeter, len(meters)), map[string][]point.Millis{}
+	for i, ref := range meters {
+		m, err := c.meter(ctx, auth.Viewer, ref)
+		if err != nil {
+			return nil, nil, err
+		}
+		if found[i] = m; edges[m.zone.String()] == nil {
+			if edges[m.zone.String()], err = span.edges(m.zone); err != nil {
+				return nil, nil, err
+			}
+		}
 	}
-	if err := c.needDatabase(ctx); err != nil {
-		return Consumption{}, err
+	return found, edges, c.needDatabase(ctx)
+}
+
+func (m *siteMeter) consumption(intervals []meter.Interval) MeterConsumption {
+	result := Consumption{Unit: m.Unit, Total: record.Number(meter.Sum(intervals).Total), Intervals: make([]Interval, len(intervals))}
+	for i, in := range intervals {
+		result.Intervals[i] = intervalOf(in, m.zone)
 	}
-	settings := meter.Settings{Rollover: p.Config.Rollover, Reversible: p.Config.Reversible, Poll: s.document.Load().PollInterval(p.Config)}
-	counted, err := meter.Consume(ctx, c.history, point.ID{Site: s.Key(), Point: p.Key}, settings, edges)
-	if err != nil {
-		return Consumption{}, err
-	}
-	result := Consumption{Unit: p.Config.Unit.Symbol, Total: record.Number(counted.Total), Intervals: make([]Interval, len(counted.Intervals))}
-	for i, in := range counted.Intervals {
-		result.Intervals[i] = Interval{From: in.From.Time().In(zone), To: in.To.Time().In(zone), Value: record.Number(in.Value), Quality: in.Quality}
-	}
-	return result, nil
+	return MeterConsumption{Site: m.Site, Address: m.Address, Consumption: result}
+}
+
+func intervalOf(in meter.Interval, zone *time.Location) Interval {
+	return Interval{From: in.From.Time().In(zone), To: in.To.Time().In(zone), Value: record.Number(in.Value), Quality: in.Quality}
 }

@@ -18,8 +18,9 @@ type runningSite struct {
 	*runner.Site
 	id string
 	// document is the one in force. It is kept here too, so that lists need not wait for engines.
-	document atomic.Pointer[site.Document]
-	unlink   func() // ends its link to other sites; guarded by the centre's saving
+	document    atomic.Pointer[site.Document]
+	knownMeters atomic.Pointer[siteMeters]
+	unlink      func() // ends its link to other sites; guarded by the centre's saving
 }
 
 func (s *runningSite) zone() *time.Location { return s.document.Load().Zone() }

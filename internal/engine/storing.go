@@ -81,6 +81,7 @@ func (e *Engine) considerCounter(p *pointState, previous point.Sample) {
 		s.Status, s.LastSave, p.oldEnd = s.Status|point.Discontinuity, *p.oldEnd, nil
 	}
 	switch {
+	case p.config.Meter.Differences != 0: // each one is consumption, also if it equals the last
 	case (s.Status^p.stored.Status)&^point.Events != 0, p.stored.Time == 0, s.HasValue() != p.stored.HasValue(),
 		s.Status.Has(point.Discontinuity | point.Triggered), s.Value < previous.Value:
 		e.storeLastReading(p, previous)

@@ -24,10 +24,18 @@ const (
 	Reset    Verdict = "reset"    // a fall from which later readings go on; estimated
 	Jump     Verdict = "jump"     // a change far beyond what the meter could have counted; estimated
 	Doubtful Verdict = "doubtful" // a rollover or cc record that fits the other readings badly; estimated
+
+	decided Verdict = "decided" // a person has said what to book; estimated
+	counted Verdict = "counted" // a reading that is a difference
+	hole    Verdict = "hole"    // time that no such reading covers
 )
 
-func (v Verdict) leftOut() bool   { return v == Misreading || v == Spike || v == Unconfirmed }
-func (v Verdict) estimated() bool { return v == Reset || v == Jump || v == Doubtful }
+// NeedsReview reports whether a person should look at a finding with this verdict.
+func (v Verdict) NeedsReview() bool { return v.leftOut() || v == Reset || v == Jump || v == Doubtful }
+
+func (v Verdict) leftOut() bool    { return v == Misreading || v == Spike || v == Unconfirmed }
+func (v Verdict) estimated() bool  { return v == Reset || v == Jump || v == Doubtful || v == decided }
+func (v Verdict) noteworthy() bool { return v.NeedsReview() || v == Set || v == Rollover }
 
 // move is the way from the last level that stands to the next one. The very first level is a move
 // from itself.
@@ -64,6 +72,10 @@ const (
 func classify(ctx context.Context, src Source, id point.ID, s Settings, from point.Millis,
 	saw func(point.Millis), emit func(move) bool,
 ) error {
+	src = corrected(src, s.Corrections)
+	if s.Differences > 0 {
+		return countDifferences(ctx, src, id, s, from, saw, emit)
+	}
 	start, err := findStart(ctx, src, id, s, from)
 	if err != nil {
 		return fmt.Errorf("reading the meter's earlier history: %w", err)
@@ -130,6 +142,7 @@ type classifier struct {
 }
 
 func (c *classifier) push(l level) {
+	l.ruling = c.judge.rulingOn(l)
 	previous := c.newest
 	c.newest = l
 	if !c.started {
@@ -141,7 +154,7 @@ func (c *classifier) push(l level) {
 		c.waiting = append(c.store[:0], c.waiting...)
 	}
 	c.waiting = append(c.waiting, l)
-	if l.set || c.judge.suspect(previous.value, l.value) {
+	if l.set || l.ruling != nil || c.judge.suspect(previous.value, l.value) {
 		c.alert = len(c.waiting)
 	}
 	c.drain(window)

@@ -18,6 +18,9 @@ func add(a, b float64) float64 {
 	return roundTo(sum, faithfulDigits-wholeDigits(max(math.Abs(a), math.Abs(b), math.Abs(sum))))
 }
 
+// Multiply returns a × b, rounded at the 15th digit: 0.1 × 3 is 0.3.
+func Multiply(a, b float64) float64 { return tidy(a * b) }
+
 // share returns a fraction of amount to six decimal places, or to three digits of a tiny amount.
 // Shares that end so early add up exactly.
 func share(amount, fraction float64) float64 {

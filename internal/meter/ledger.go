@@ -40,6 +40,7 @@ type ledger struct {
 	mark      float64 // the register value up to which consumption is in sum
 	sum       float64
 	estimated bool
+	holed     bool
 }
 
 // noReading stands for the time of a reading that does not exist. It is far from every edge.
@@ -83,6 +84,8 @@ func (l *ledger) enter(m move) bool {
 	switch {
 	case m.verdict.leftOut():
 		return true
+	case m.verdict == hole:
+		l.skip(m.from.last, m.to.first)
 	case l.started:
 		l.cross(m)
 	default:
@@ -146,15 +149,39 @@ func (l *ledger) cross(m move) {
 	}
 }
 
+// skip passes the edges in a hole between differences, of which nothing is known.
+func (l *ledger) skip(start, end point.Millis) {
+	leave := func() {
+		if l.openedAt == start {
+			l.opened, l.openedAt = outside, end
+		}
+		l.holed = l.holed || l.openedAt < start
+	}
+	for l.pending(end) {
+		switch l.snap(l.edges[l.next], start, end) {
+		case start:
+			l.pass(onReading, start, 0)
+		case end:
+			leave()
+			l.pass(onReading, end, 0)
+		default:
+			l.pass(outside, start, 0)
+		}
+	}
+	leave()
+}
+
 // pass closes the open interval at the next edge, which stands for the time at and the given value of
 // the register, and opens another.
 func (l *ledger) pass(where place, at point.Millis, register float64) {
 	if l.next > 0 {
 		interval := Interval{From: l.edges[l.next-1], To: l.edges[l.next], Value: add(l.sum, add(register, -l.mark))}
+		partial := where == outside || l.opened == outside || l.holed
+		interval.Marks = looseStart.when(l.opened == between) | looseEnd.when(where == between) | incomplete.when(partial)
 		switch {
-		case at == l.openedAt && (where == outside || l.opened == outside):
-			interval.Value, interval.Quality = math.NaN(), Missing
-		case l.estimated || where == outside || l.opened == outside:
+		case at == l.openedAt && partial:
+			interval = Unknown(interval.From, interval.To)
+		case l.estimated || partial:
 			interval.Quality = Estimated
 		case where == between || l.opened == between || at == l.openedAt:
 			interval.Quality = Interpolated
@@ -164,11 +191,11 @@ func (l *ledger) pass(where place, at point.Millis, register float64) {
 		l.intervals = append(l.intervals, interval)
 	}
 	l.next++
-	l.opened, l.openedAt, l.mark, l.sum, l.estimated = where, at, register, 0, false
+	l.opened, l.openedAt, l.mark, l.sum, l.estimated, l.holed = where, at, register, 0, false, false
 }
 
 // close passes the edges after the last level and returns the result.
-func (l *ledger) close() Consumption {
+func (l *ledger) close() []Interval {
 	for l.next < len(l.edges) {
 		where := outside
 		if l.started && l.snap(l.edges[l.next], l.standing.last, noReading) != noReading {
@@ -176,15 +203,5 @@ func (l *ledger) close() Consumption {
 		}
 		l.pass(where, l.standing.last, l.standing.value)
 	}
-	total := math.NaN()
-	for _, interval := range l.intervals {
-		switch {
-		case interval.Quality == Missing:
-		case math.IsNaN(total):
-			total = interval.Value
-		default:
-			total = add(total, interval.Value)
-		}
-	}
-	return Consumption{Total: total, Intervals: l.intervals}
+	return l.intervals
 }

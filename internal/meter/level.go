@@ -1,10 +1,6 @@
 package meter
 
-import (
-	"math"
-
-	"github.com/lzh-scada/lzh/internal/point"
-)
+import "github.com/lzh-scada/lzh/internal/point"
 
 // level is a run of readings that all show one value. Judging levels instead of readings makes a
 // week of false zeros the same case as a single one, at the same cost in memory.
@@ -16,17 +12,18 @@ type level struct {
 	set bool
 	// echo marks a cc record that only repeats the one before it.
 	echo bool
+	// ruling is what a person has decided about the way to this level, if anything.
+	ruling *Correction
 }
 
 // lone reports whether the level is a single reading.
 func (l level) lone() bool { return l.first == l.last }
 
-// usable reports whether a sample is a reading of the register. No register is wider than 64 bits,
-// and the bound keeps every sum finite.
-func usable(s point.Sample) bool {
-	const widest = 1 << 64
-	return s.Good() && math.Abs(s.Value) <= widest && math.Abs(s.LastSave) <= widest
-}
+// widest bounds a reading. No register is wider than 64 bits, and the bound keeps every sum finite.
+const widest = 1 << 64
+
+// usable reports whether a sample is a reading of the register.
+func usable(s point.Sample) bool { return s.Good() && Fits(s.Value) && Fits(s.LastSave) }
 
 // echoes reports whether s carries the same cc as the reading before it. FND leaves the bit standing
 // until it is acknowledged, and taking it as new would book the old register a second time.

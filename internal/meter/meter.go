@@ -2,7 +2,9 @@
 //
 // The work is a chain of three steps. Readings are gathered into levels (level.go). A classifier
 // gives each level its verdict (classify.go, rules.go). A ledger books the levels that stand into
-// intervals (ledger.go); Review lists the others. docs/meters.md states the rules.
+// intervals (ledger.go); Review lists the others. What people have corrected is laid over the readings
+// on their way in (correction.go). A Meter adds factors and virtual meters (definition.go).
+// docs/meters.md states the rules.
 package meter
 
 import (
@@ -24,6 +26,10 @@ type Settings struct {
 	// Poll is the time between two polls. A reading that close to a quarter hour counts as taken on
 	// it. It is held between one minute and five, and may be left 0.
 	Poll time.Duration
+	// Differences, if not 0, says that each reading is the consumption of so much time before it.
+	Differences time.Duration
+	// Corrections are what people have said about the readings, in the order in which they said it.
+	Corrections []Correction
 }
 
 // Source gives a point's history, gaps and faults included. Both sequences are lazy. This package
@@ -35,24 +41,6 @@ type Source interface {
 	Backward(ctx context.Context, id point.ID, before point.Millis) iter.Seq2[point.Sample, error]
 }
 
-// Quality says how an interval's figure came about.
-type Quality string
-
-// The qualities of an interval.
-const (
-	Measured     Quality = "measured"     // both edges fall on readings
-	Interpolated Quality = "interpolated" // an edge lies between two readings
-	Estimated    Quality = "estimated"    // a part is unknown: the register was reset, or the readings cover only a part
-	Missing      Quality = "missing"      // wholly outside the readings
-)
-
-// Interval is the consumption in [From, To).
-type Interval struct {
-	From, To point.Millis
-	Value    float64 // NaN when Missing
-	Quality  Quality
-}
-
 // Consumption is a run of intervals.
 type Consumption struct {
 	Total     float64 // the sum of the intervals that have a value; NaN when all are Missing
@@ -62,19 +50,26 @@ type Consumption struct {
 // Consume returns the consumption between each two neighbouring edges, which must ascend. The result
 // for an interval depends on its own two edges alone. Memory grows with the edges, not the readings.
 func Consume(ctx context.Context, src Source, id point.ID, s Settings, edges []point.Millis) (Consumption, error) {
-	if len(edges) < 2 {
-		return Consumption{}, errors.New("consumption needs at least two edges")
-	}
-	for i := 1; i < len(edges); i++ {
-		if edges[i] <= edges[i-1] {
-			return Consumption{}, fmt.Errorf("edge %d is not later than the one before it", i)
-		}
+	if err := checkEdges(edges); err != nil {
+		return Consumption{}, err
 	}
 	book := newLedger(edges, s.Poll)
 	if err := classify(ctx, src, id, s, edges[0], book.sawReading, book.enter); err != nil {
 		return Consumption{}, err
 	}
-	return book.close(), nil
+	return Sum(book.close()), nil
+}
+
+func checkEdges(edges []point.Millis) error {
+	if len(edges) < 2 {
+		return errors.New("consumption needs at least two edges")
+	}
+	for i := 1; i < len(edges); i++ {
+		if edges[i] <= edges[i-1] {
+			return fmt.Errorf("edge %d is not later than the one before it", i)
+		}
+	}
+	return nil
 }
 
 // Finding is a reading, or a run of equal ones, that was not taken at face value.
@@ -83,6 +78,7 @@ type Finding struct {
 	First, Last point.Millis // the times of the run's first and last reading
 	Value       float64      // what the register showed
 	Previous    float64      // the last reading before it that stands
+	PreviousAt  point.Millis // when that was read
 	Booked      float64      // the consumption counted between the two; 0 if the run is left out
 }
 
@@ -90,10 +86,10 @@ type Finding struct {
 func Review(ctx context.Context, src Source, id point.ID, s Settings, from, to point.Millis) ([]Finding, error) {
 	var findings []Finding
 	err := classify(ctx, src, id, s, from-1, func(point.Millis) {}, func(m move) bool {
-		if m.verdict != ordinary && m.to.first >= from && m.to.first < to {
+		if m.verdict.noteworthy() && m.to.first >= from && m.to.first < to {
 			findings = append(findings, Finding{
 				Verdict: m.verdict, First: m.to.first, Last: m.to.last,
-				Value: m.to.value, Previous: m.from.value, Booked: m.booked,
+				Value: m.to.value, Previous: m.from.value, PreviousAt: m.from.last, Booked: m.booked,
 			})
 		}
 		return m.to.first < to

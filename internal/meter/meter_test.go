@@ -174,9 +174,9 @@ func TestReview(t *testing.T) {
 	got := must(meter.Review(t.Context(), h, point.ID{}, meter.Settings{}, quarter, 10*quarter))
 	want := []meter.Finding{
 		{Verdict: meter.Misreading, First: quarter, Last: 2 * quarter, Previous: 15500},
-		{Verdict: meter.Spike, First: 4 * quarter, Last: 4 * quarter, Value: 99999, Previous: 15503},
-		{Verdict: meter.Reset, First: 6 * quarter, Last: 6 * quarter, Value: 1, Previous: 15505, Booked: 1},
-		{Verdict: meter.Set, First: 8 * quarter, Last: 8 * quarter, Value: 70, Previous: 3},
+		{Verdict: meter.Spike, First: 4 * quarter, Last: 4 * quarter, Value: 99999, Previous: 15503, PreviousAt: 3 * quarter},
+		{Verdict: meter.Reset, First: 6 * quarter, Last: 6 * quarter, Value: 1, Previous: 15505, PreviousAt: 5 * quarter, Booked: 1},
+		{Verdict: meter.Set, First: 8 * quarter, Last: 8 * quarter, Value: 70, Previous: 3, PreviousAt: 8 * quarter},
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)

@@ -64,9 +64,13 @@ func (j *judge) pace(ahead []level) pace {
 }
 
 // decide gives the verdict on the first count levels ahead; count is above 1 only if they are left
-// out. Without alert, no change ahead is suspect and no level is set.
+// out. Without alert, no change ahead is suspect and no level is set or ruled on.
 func (j *judge) decide(ahead []level, alert bool) (verdict Verdict, booked float64, count int) {
 	from, to := j.standing, ahead[0]
+	if to.ruling != nil && to.ruling.Previous == from.value {
+		verdict, booked := to.ruling.verdict()
+		return verdict, booked, 1
+	}
 	if to.set {
 		if from.last != to.first {
 			return Doubtful, 0, 1 // its last_save was left out
@@ -74,9 +78,7 @@ func (j *judge) decide(ahead []level, alert bool) (verdict Verdict, booked float
 		return Set, 0, 1
 	}
 	if alert {
-		if end := slices.IndexFunc(ahead, func(l level) bool { return l.set }); end >= 0 {
-			ahead = ahead[:end]
-		}
+		ahead = sameRegister(ahead)
 		if verdict, count := j.excursion(ahead); count > 0 {
 			return verdict, 0, count
 		}
@@ -98,6 +100,20 @@ func (j *judge) decide(ahead []level, alert bool) (verdict Verdict, booked float
 	default:
 		return ordinary, 0, 1
 	}
+}
+
+// sameRegister cuts the levels ahead where the register was set, or where a person has had the last
+// word. A kept reading still counts as evidence, but no misreading or spike can reach over it.
+func sameRegister(ahead []level) []level {
+	for i := 1; i < len(ahead); i++ {
+		switch l := ahead[i]; {
+		case l.set, l.ruling != nil && l.ruling.Action != Keep:
+			return ahead[:i]
+		case l.ruling != nil:
+			return ahead[:i+1]
+		}
+	}
+	return ahead
 }
 
 // excursion returns how many levels ahead are false, because the register returns from them.

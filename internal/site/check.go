@@ -57,6 +57,7 @@ func (c checker) checkSite() {
 		c.devices, c.addresses = c.checkDevices(), c.doc.indexAddresses()
 		c.checkPoints()
 		c.checkCalculationOrder()
+		c.checkMeterNesting()
 		c.checkPlants()
 		c.checkWithDrivers()
 	}

@@ -32,6 +32,7 @@ func (c checker) checkPoints() {
 		pc.checkParameters()
 		pc.checkCalculation()
 		pc.checkReferences()
+		pc.checkMeter()
 	}
 }
 
@@ -95,7 +96,8 @@ func (c pointChecker) checkKeysOfKind() {
 		{"target", c.Target != "", commands},
 		{"lock", c.Lock != "", commands},
 		{"range", c.Range != nil, c.Kind == point.Setpoint},
-		{"rollover", c.Rollover != 0, counter},
+		{"rollover", c.Rollover != Rollover{}, counter},
+		{"meter", !c.Meter.IsZero(), counter},
 		{"reversible", c.Reversible, counter},
 	} {
 		if key.set && !key.fits {
@@ -130,9 +132,6 @@ func (c pointChecker) checkReferences() {
 	c.checkStateReference("lock", c.Lock)
 	if c.Plant != "" && !slices.ContainsFunc(c.doc.Plants, func(p Plant) bool { return p.ID == c.Plant }) {
 		c.add("plant", "there is no plant "+document.Quote(c.Plant), "add it under plants")
-	}
-	if c.Rollover < 0 {
-		c.add("rollover", "a rollover cannot be negative", "write the reading at which the register starts from 0 again")
 	}
 	for i, name := range c.ReadOnly {
 		checkChoice(c.report, c.path(document.Index("read_only", i)), name, "actual", "alarm_low", "warning_low", "warning_high", "alarm_high")

@@ -29,8 +29,9 @@ type Point struct {
 	Local string `json:"local,omitempty"` // a point that is in any state but its first under local control
 	Lock  string `json:"lock,omitempty"`  // a point that is in any state but its first while this one is locked
 
-	Rollover   float64 `json:"rollover,omitempty"` // the reading at which a counter starts from 0 again
-	Reversible bool    `json:"reversible,omitempty"`
+	Rollover   Rollover `json:"rollover,omitzero"`
+	Reversible bool     `json:"reversible,omitempty"`
+	Meter      Meter    `json:"meter,omitzero"`
 
 	// ReadOnly is FND's update control: what only a new site document may change.
 	ReadOnly []string `json:"read_only,omitempty"`
