@@ -51,12 +51,13 @@ function explain(status) {
  * @template T
  * @param {string} url
  * @param {RequestInit} init
+ * @param {Parameters<JSON["parse"]>[1]} [revive]
  * @returns {Promise<T | Failure>}
  */
-async function request(url, init) {
+async function request(url, init, revive) {
   try {
     const response = await fetch(url, { ...init, signal: AbortSignal.timeout(PATIENCE) });
-    const body = response.status === 204 ? {} : await response.json();
+    const body = response.status === 204 ? {} : JSON.parse(await response.text(), revive);
     return response.ok ? body : new Failure(response.status, body);
   } catch {
     return new Failure(0);
@@ -67,19 +68,21 @@ async function request(url, init) {
  * @template T
  * @param {string} path
  * @param {Record<string, string>} [query]
+ * @param {Parameters<JSON["parse"]>[1]} [revive] changes the answer's values as they are read
  * @returns {Promise<T | Failure>}
  */
-export const get = (path, query) => request(apiURL(path, query), {});
+export const get = (path, query, revive) => request(apiURL(path, query), {}, revive);
 
 /**
  * @template T
- * @param {"POST" | "PUT" | "DELETE"} method
+ * @param {"POST" | "PUT" | "PATCH" | "DELETE"} method
  * @param {string} path
  * @param {object} [body]
+ * @param {Record<string, string>} [query]
  * @returns {Promise<T | Failure>}
  */
-export const send = (method, path, body) =>
-  request(apiURL(path), { method, body: JSON.stringify(body), headers: { "Content-Type": "application/json", "X-CSRF-Token": root.dataset.csrf ?? "" } });
+export const send = (method, path, body, query) =>
+  request(apiURL(path, query), { method, body: JSON.stringify(body), headers: { "Content-Type": "application/json", "X-CSRF-Token": root.dataset.csrf ?? "" } });
 
 /**
  * @template T

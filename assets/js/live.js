@@ -1,4 +1,4 @@
-// The page's one websocket. It follows the points that the page names, and the alarms of its site.
+// The page's one websocket. It follows the points that the page names, and the alarms that it lists.
 
 /** @import { Alarm, Point, Update } from "./types.js" */
 import { Failure, apiURL, get, site } from "./api.js";
@@ -16,7 +16,7 @@ const LOGIN_ENDED = 4401;
 
 /** The followed points by address. @type {Map<string, Point>} */
 export const points = new Map();
-/** The open alarms by id. @type {Map<number, Alarm>} */
+/** The open alarms by id, as far as the page lists them. @type {Map<number, Alarm>} */
 export const openAlarms = new Map();
 
 /** @type {((update: Update) => void)[]} */
@@ -64,12 +64,20 @@ export function follow() {
   retryTimer = setTimeout(connect); // lets the page's other modules name their points first
 }
 
+/** Open alarms may be thousands, so a page without a list asks for none, and one with a point's list for those. */
+function alarmScope() {
+  const [list] = findAll("#alarms");
+  if (!list) return "none";
+  return list.dataset.address ? "points" : "all";
+}
+
 function connect() {
+  const alarms = alarmScope();
   const addresses = new Set([...watched, ...findAll("[data-point]").map((element) => element.dataset.point ?? "")]);
   // Without any address, the server would send all points; no point has the empty one.
-  const narrow = apiURL("/live", [["site", site], ...[...addresses, ""].map((address) => ["address", address])]);
+  const narrow = apiURL("/live", [["site", site], ["alarms", alarms], ...[...addresses, ""].map((address) => ["address", address])]);
   heardAt = Date.now();
-  socket = new WebSocket(location.origin.replace("http", "ws") + (narrow.length <= LONGEST_URL ? narrow : apiURL("/live", { site })));
+  socket = new WebSocket(location.origin.replace("http", "ws") + (narrow.length <= LONGEST_URL ? narrow : apiURL("/live", { site, alarms })));
   socket.onmessage = (event) => receive(JSON.parse(event.data));
   socket.onclose = (event) => (event.code === LOGIN_ENDED ? end() : lose());
 }

@@ -6,6 +6,8 @@ export type Priority = "urgent" | "high" | "normal" | "low";
 export type HoldReason = "shelved" | "maintenance" | "suppressed";
 
 export interface Point {
+  site: string;
+  text: string;
   address: string;
   kind: "signal" | "switch" | "measurement" | "setpoint" | "counter";
   unit: string;
@@ -17,6 +19,38 @@ export interface Point {
   flags: string[];
   states?: string[];
   reason?: string;
+  set_by?: { name: string; program: boolean; time: string };
+  override?: Override;
+  next?: { time: string; program: string; value: number; state?: string };
+  tuned_by?: string;
+  mask?: number;
+  hidden?: boolean;
+}
+
+export interface Override {
+  by: string;
+  since: string;
+  until: string | null;
+}
+
+/** One parameter's value. In a patch, null resets it. */
+export type ParameterValue = number | string | boolean | number[] | string[] | null;
+
+/** Parameters, or a patch of them, by key or by group and key. */
+export interface ParameterTree {
+  [key: string]: ParameterValue | ParameterTree | undefined;
+}
+
+export type Parameters = ParameterTree & { limits?: Limits; range?: [number, number]; access?: { mode?: string; priority?: number } };
+
+export interface ParameterChange {
+  id: number;
+  kind: string;
+  content: ParameterTree;
+  activate_at: string;
+  planned_by: string;
+  outcome: "waiting" | "applied" | "failed" | "cancelled";
+  detail?: string;
 }
 
 export interface Alarm {
@@ -129,6 +163,7 @@ export interface Command {
   id: string;
   time: string;
   by: string;
+  action?: "program" | "hold" | "release";
   value: number | null;
   state?: string;
   old_value: number | null;
@@ -184,6 +219,7 @@ export interface Limits {
 export interface Mistake {
   location?: string;
   line?: number;
+  within?: { line: number; column: number };
   message: string;
   fix?: string;
 }

@@ -6,7 +6,7 @@ import { amount } from "./format.js";
 import { t } from "./i18n.js";
 import { onUpdate, points } from "./live.js";
 
-/** @typedef {{quality: Quality, severity: Severity | "", control: "local" | "locked" | ""}} Condition */
+/** @typedef {{quality: Quality, severity: Severity | "", control: "local" | "locked" | "", override: "override" | "", muting: "hidden" | "masked" | ""}} Condition */
 
 /** Of a figure in a schematic, in its units. */
 const CHARACTER_WIDTH = 8.6;
@@ -24,23 +24,26 @@ export function conditionOf(all) {
     quality: /** @type {Quality[]} */ (["fault", "stale", "unknown"]).find((quality) => qualities.includes(quality)) ?? "good",
     severity: has("al", "sv", "f2") ? "alarm" : has("wg", "un") ? "warning" : "",
     control: has("rl") ? "local" : has("tl") ? "locked" : "",
+    override: all.some((point) => point?.override) ? "override" : "",
+    muting: all.some((point) => point?.hidden) ? "hidden" : all.some((point) => point?.mask) ? "masked" : "",
   };
 }
 
 /** Shows a condition in an element's attributes, and as its tags or, in a schematic, marks. @param {HTMLElement | SVGElement} element @param {Condition} condition */
 export function showCondition(element, condition) {
-  const { quality, severity, control } = condition;
-  const shown = element.dataset;
-  if (shown.quality === quality && shown.severity === severity && shown.control === control) return;
-  Object.assign(shown, condition);
-  const doubt = quality === "good" ? "" : quality;
-  const marks = [severity, doubt, control].filter(Boolean);
+  const { quality, severity, control, override, muting } = condition;
+  if (Object.entries(condition).every(([name, value]) => element.dataset[name] === value)) return;
+  Object.assign(element.dataset, condition);
+  // That a point is hidden says why its value is unknown.
+  const doubt = quality === "good" || (quality === "unknown" && muting === "hidden") ? "" : quality;
+  const marks = [severity, doubt, control, override, muting].filter(Boolean);
   if (element instanceof HTMLElement) {
     find(".tags", element).replaceChildren(...marks.map((mark) => make("span", `tag ${mark}`, t("mark." + mark))));
     return;
   }
-  findAs(".condition", SVGUseElement, element).href.baseVal = severity || doubt ? `#mark-${severity || doubt}` : "";
-  findAs(".control", SVGUseElement, element).href.baseVal = control ? `#mark-${control}` : "";
+  for (const [place, mark] of Object.entries({ condition: severity || doubt, control: control || override, muting })) {
+    findAs("." + place, SVGUseElement, element).href.baseVal = mark ? `#mark-${mark}` : "";
+  }
   element.setAttribute("aria-description", marks.map((mark) => t("mark." + mark)).join(", "));
 }
 
@@ -50,7 +53,7 @@ export function valueText(point, value, rounded = false) {
 }
 
 /** @param {HTMLElement | SVGElement} element @param {Point | undefined} point */
-function show(element, point) {
+export function showValue(element, point) {
   const condition = conditionOf([point]);
   // Rounding could make a value that is past its limit look as if it were on it.
   const text = valueText(point, point?.value, !("exact" in element.dataset) && !condition.severity);
@@ -75,6 +78,6 @@ onUpdate((update) => {
     }
   }
   for (const address of update.snapshot ? elements.keys() : update.points.map((point) => point.address)) {
-    for (const element of elements.get(address) ?? []) show(element, points.get(address));
+    for (const element of elements.get(address) ?? []) showValue(element, points.get(address));
   }
 });

@@ -31,12 +31,14 @@ const (
 func (s *server) live(router chi.Router) {
 	router.Get("/live", s.serveLive)
 	text := &huma.Schema{Type: huma.TypeString}
+	scopes := &huma.Schema{Type: huma.TypeString, Default: centre.AllAlarms, Enum: []any{centre.AllAlarms, centre.AlarmsOfPoints, centre.NoAlarms}}
 	s.huma.OpenAPI().AddOperation(&huma.Operation{
 		OperationID: "follow-live-values", Method: http.MethodGet, Path: "/live", Summary: "Follow live values and alarms",
 		Description: "A websocket. It sends a snapshot, then changes, and an empty update after five quiet seconds. Needs the role viewer.",
 		Parameters: []*huma.Param{
 			{Name: "site", In: "query", Schema: text, Description: "Without it, no points, and the alarms of all your sites"},
 			{Name: "address", In: "query", Schema: &huma.Schema{Type: huma.TypeArray, Items: text}, Description: "Only these points; may be repeated"},
+			{Name: "alarms", In: "query", Schema: scopes, Description: "With points, only the alarms of the points followed. The tally always comes"},
 		},
 		Responses: map[string]*huma.Response{"101": {
 			Description: "Each message is an update",
@@ -47,7 +49,8 @@ func (s *server) live(router chi.Router) {
 
 func (s *server) serveLive(w http.ResponseWriter, r *http.Request) {
 	query := r.URL.Query()
-	feed, err := s.centre.Follow(r.Context(), centre.FeedFilter{Site: query.Get("site"), Addresses: query["address"]})
+	filter := centre.FeedFilter{Site: query.Get("site"), Addresses: query["address"], Alarms: centre.AlarmScope(query.Get("alarms"))}
+	feed, err := s.centre.Follow(r.Context(), filter)
 	if err != nil {
 		s.refuse(w, r, err)
 		return

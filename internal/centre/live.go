@@ -1,11 +1,13 @@
 package centre
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
 	"github.com/lzh-scada/lzh/internal/alarm"
 	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/fault"
 	"github.com/lzh-scada/lzh/internal/site"
 )
 
@@ -26,10 +28,21 @@ func (u Update) Empty() bool {
 	return !u.Snapshot && len(u.Points) == 0 && len(u.Alarms) == 0 && u.Tally == nil && u.Health == nil
 }
 
+// AlarmScope says which alarms a feed carries. The tally comes with each.
+type AlarmScope string
+
+// The scopes.
+const (
+	AllAlarms      AlarmScope = "all"    // the default
+	AlarmsOfPoints AlarmScope = "points" // those of the feed's points
+	NoAlarms       AlarmScope = "none"
+)
+
 // FeedFilter selects what a feed carries.
 type FeedFilter struct {
 	Site      string   // "": no points, and the alarms of all the user's sites
 	Addresses []string // of the site's points; nil: all
+	Alarms    AlarmScope
 }
 
 // Feed follows live values and alarms for one watcher. It queues nothing: it remembers how far the
@@ -38,6 +51,7 @@ type Feed struct {
 	centre    *Centre
 	site      *runningSite
 	addresses map[string]bool
+	scope     AlarmScope
 	changed   chan struct{}
 	stops     []func()
 
@@ -53,7 +67,11 @@ func (c *Centre) Follow(ctx context.Context, filter FeedFilter) (*Feed, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Feed{centre: c, changed: make(chan struct{}, 1)}
+	scope := cmp.Or(filter.Alarms, AllAlarms)
+	if scope != AllAlarms && scope != AlarmsOfPoints && scope != NoAlarms {
+		return nil, fault.New(fault.Invalid, "alarms: write all, points or none")
+	}
+	f := &Feed{centre: c, scope: scope, changed: make(chan struct{}, 1)}
 	f.stops = []func(){c.board.Watch(f.changed), c.health.watchers.Watch(f.changed)}
 	if filter.Site != "" {
 		f.site = sites[0]
@@ -120,17 +138,24 @@ func (f *Feed) nextPoints(all bool) []Point {
 	changes := f.site.Changes(f.points)
 	f.points = changes.Version
 	for _, p := range changes.Points {
-		if f.addresses == nil || f.addresses[p.Config.Address] {
+		if f.follows(p.Config.Address) {
 			points = append(points, pointOf(changes.Site, p))
 		}
 	}
 	return points
 }
 
+func (f *Feed) follows(address string) bool {
+	return f.site != nil && address != "" && (f.addresses == nil || f.addresses[address])
+}
+
 // visible returns the watcher's share of the alarms, each once in its last state.
 func (f *Feed) visible(who auth.Principal, changes []alarm.Alarm) []Alarm {
 	alarms, seen := []Alarm{}, map[int64]bool{}
 	for _, a := range slices.Backward(changes) {
+		if f.scope == NoAlarms || f.scope == AlarmsOfPoints && !f.follows(a.Point) {
+			continue
+		}
 		at, ok := f.centre.placeOf(a.Site)
 		if ok && who.Sees(at.scope()) && (f.site == nil || f.site.id == at.id) && !seen[a.ID] {
 			seen[a.ID] = true

@@ -129,7 +129,7 @@ func Drawing(doc *site.Document, drawn *schematic.Schematic) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		for _, mark := range []string{"alarm", "warning", "stale", "fault", "unknown", "local", "locked"} {
+		for _, mark := range []string{"alarm", "warning", "stale", "fault", "unknown", "local", "locked", "override", "masked", "hidden"} {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<li><svg viewBox=\"-12 -12 24 24\" width=\"18\" height=\"18\" aria-hidden=\"true\"><use href=\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -1035,7 +1035,33 @@ func markPlaces(x, y float64) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 75, "\"></use>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 75, "\"></use> <use class=\"muting\" x=\"")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		var templ_7745c5c3_Var61 string
+		templ_7745c5c3_Var61, templ_7745c5c3_Err = templruntime.NewAttributeExpression(x).Resolve(ctx)
+		if templ_7745c5c3_Err != nil {
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/plant/drawing.templ`, Line: 121, Col: 26}
+		}
+		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var61)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 76, "\" y=\"")
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		var templ_7745c5c3_Var62 string
+		templ_7745c5c3_Var62, templ_7745c5c3_Err = templruntime.NewAttributeExpression(max(-y, y+21)).Resolve(ctx)
+		if templ_7745c5c3_Err != nil {
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/plant/drawing.templ`, Line: 121, Col: 46}
+		}
+		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var62)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 77, "\"></use>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -1061,7 +1087,7 @@ func marks() templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 76, "<defs><g id=\"mark-alarm\" class=\"mark alarm\"><path d=\"M0-12 12 0 0 12-12 0z\"></path><path class=\"sign\" d=\"M0-5v5.5M0 5v0\"></path></g> <g id=\"mark-warning\" class=\"mark warning\"><path d=\"M0-11 11.5 9h-23z\"></path><path class=\"sign\" d=\"M0-4v5M0 5.5v0\"></path></g> <g id=\"mark-stale\" class=\"mark doubt\"><circle r=\"10\"></circle><path class=\"sign\" d=\"M0-5v5l4 2\"></path></g> <g id=\"mark-fault\" class=\"mark warning\"><circle r=\"10\"></circle><path class=\"sign\" d=\"M-4-4 4 4M4-4-4 4\"></path></g> <g id=\"mark-unknown\" class=\"mark doubt\"><circle r=\"10\"></circle><path class=\"sign\" d=\"M-3-3a3 3 0 1 1 4 3L0 1.5M0 5.5v0\"></path></g> <g id=\"mark-local\" class=\"mark manual\"><rect x=\"-10\" y=\"-10\" width=\"20\" height=\"20\" rx=\"3\"></rect><path class=\"sign\" d=\"M-4-5V5M4-5V5M-4 0h8\"></path></g> <g id=\"mark-locked\" class=\"mark manual\"><rect x=\"-10\" y=\"-10\" width=\"20\" height=\"20\" rx=\"3\"></rect><path class=\"sign\" d=\"M-4 0h8v5h-8zM-2.5 0v-3a2.5 2.5 0 0 1 5 0v3\"></path></g></defs>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 78, "<defs><g id=\"mark-alarm\" class=\"mark alarm\"><path d=\"M0-12 12 0 0 12-12 0z\"></path><path class=\"sign\" d=\"M0-5v5.5M0 5v0\"></path></g> <g id=\"mark-warning\" class=\"mark warning\"><path d=\"M0-11 11.5 9h-23z\"></path><path class=\"sign\" d=\"M0-4v5M0 5.5v0\"></path></g> <g id=\"mark-stale\" class=\"mark doubt\"><circle r=\"10\"></circle><path class=\"sign\" d=\"M0-5v5l4 2\"></path></g> <g id=\"mark-fault\" class=\"mark warning\"><circle r=\"10\"></circle><path class=\"sign\" d=\"M-4-4 4 4M4-4-4 4\"></path></g> <g id=\"mark-unknown\" class=\"mark doubt\"><circle r=\"10\"></circle><path class=\"sign\" d=\"M-3-3a3 3 0 1 1 4 3L0 1.5M0 5.5v0\"></path></g> <g id=\"mark-local\" class=\"mark manual\"><rect x=\"-10\" y=\"-10\" width=\"20\" height=\"20\" rx=\"3\"></rect><path class=\"sign\" d=\"M-4-5V5M4-5V5M-4 0h8\"></path></g> <g id=\"mark-locked\" class=\"mark manual\"><rect x=\"-10\" y=\"-10\" width=\"20\" height=\"20\" rx=\"3\"></rect><path class=\"sign\" d=\"M-4 0h8v5h-8zM-2.5 0v-3a2.5 2.5 0 0 1 5 0v3\"></path></g> <g id=\"mark-override\" class=\"mark manual\"><circle r=\"11\"></circle><path class=\"sign fine\" d=\"M-3 1v-6M0 0v-6.5M3 0v-5.5M5.5-3v5a4.5 4.5 0 0 1-8 3L-6 1\"></path></g> <g id=\"mark-masked\" class=\"mark doubt\"><rect x=\"-10\" y=\"-10\" width=\"20\" height=\"20\" rx=\"3\"></rect><path class=\"sign fine\" d=\"M-5 3.5h10L3.5 1v-2.5a3.5 3.5 0 0 0-7 0V1zM-1 6h2M-6-6 6 6\"></path></g> <g id=\"mark-hidden\" class=\"mark doubt\"><rect x=\"-10\" y=\"-10\" width=\"20\" height=\"20\" rx=\"3\"></rect><path class=\"sign fine\" d=\"M-6.5 0Q0-7 6.5 0 0 7-6.5 0zM-5 5 5-5\"></path></g></defs>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
