@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -35,6 +36,7 @@ const (
 
 // Prepare brings the school's history up to now and returns the school, listening and ready to Run.
 // It must come before the centre starts, so that the site never polls the ports of an earlier run.
+// What a user has changed in the document and the schematics stays.
 func Prepare(ctx context.Context, pool *pgxpool.Pool, dataDir string, log *slog.Logger) (*sim.School, error) {
 	now := time.Now()
 	sites, past := sitestore.New(pool), history.New(pool, log)
@@ -46,9 +48,13 @@ func Prepare(ctx context.Context, pool *pgxpool.Pool, dataDir string, log *slog.
 	if err != nil {
 		return nil, err
 	}
+	var earlier sitestore.Site
 	var stored []sim.Track
 	if slices.Contains(ids, siteID) {
-		if stored, err = lastSamples(ctx, sites, past, point.At(now)); err != nil {
+		if earlier, err = sites.Load(ctx, siteID, site.Library{}); err != nil {
+			return nil, err
+		}
+		if stored, err = lastSamples(ctx, earlier, past, point.At(now)); err != nil {
 			return nil, err
 		}
 	}
@@ -60,6 +66,9 @@ func Prepare(ctx context.Context, pool *pgxpool.Pool, dataDir string, log *slog.
 	doc, err := site.Read(school.Document(), siteID, drivers.All())
 	if err != nil {
 		return nil, fmt.Errorf("the school's document: %w", err)
+	}
+	if earlier.Document != nil {
+		doc = withPorts(earlier.Document, doc)
 	}
 	saved, err := sites.Save(ctx, doc, auth.System.Name)
 	if err != nil {
@@ -73,10 +82,24 @@ func Prepare(ctx context.Context, pool *pgxpool.Pool, dataDir string, log *slog.
 	if err != nil {
 		return nil, err
 	}
-	if err := saveSchematics(ctx, pool, saved); err != nil {
-		return nil, err
+	if earlier.Document == nil {
+		if err := saveSchematics(ctx, pool, saved); err != nil {
+			return nil, err
+		}
 	}
 	return school, past.Import(ctx, saved.Key, seriesOf(saved, school.History()))
+}
+
+// withPorts returns a user's document with the simulated devices where they listen now.
+func withPorts(users, schools *site.Document) *site.Document {
+	doc := *users
+	doc.Devices = slices.Clone(users.Devices)
+	for i, device := range doc.Devices {
+		if simulated := schools.Device(device.ID); simulated != nil && strings.HasPrefix(device.Connect, "tcp://127.0.0.1:") {
+			doc.Devices[i].Connect = simulated.Connect
+		}
+	}
+	return &doc
 }
 
 // startOf returns when the simulation in a data folder began. It refuses a real centre's folder.
@@ -97,13 +120,12 @@ func startOf(dataDir string, now time.Time, empty bool) (start time.Time, err er
 }
 
 // lastSamples returns what an earlier run left: each point's last sample, after its last good one.
-func lastSamples(ctx context.Context, sites *sitestore.Store, past *history.Store, now point.Millis) ([]sim.Track, error) {
-	stored, err := sites.Load(ctx, siteID, site.Library{})
-	if err != nil {
-		return nil, err
-	}
+func lastSamples(ctx context.Context, stored sitestore.Site, past *history.Store, now point.Millis) ([]sim.Track, error) {
 	var tracks []sim.Track
 	for i, p := range stored.Document.Points {
+		if !sim.Simulates(&p) {
+			continue
+		}
 		track := sim.Track{Address: p.Address}
 		for sample, err := range past.Backward(ctx, point.ID{Site: stored.Key, Point: stored.Keys[i]}, now) {
 			if err != nil {
@@ -121,11 +143,13 @@ func lastSamples(ctx context.Context, sites *sitestore.Store, past *history.Stor
 	return tracks, nil
 }
 
-func seriesOf(saved sitestore.Site, tracks []sim.Track) []point.Series {
-	series := make([]point.Series, len(tracks))
-	for i, track := range tracks {
-		index := slices.IndexFunc(saved.Document.Points, func(p site.Point) bool { return p.Address == track.Address })
-		series[i] = point.Series{Key: saved.Keys[index], Samples: track.Samples}
+// seriesOf returns the tracks of the points that the user has left as they are simulated, and has stored.
+func seriesOf(saved sitestore.Site, tracks []sim.Track) (series []point.Series) {
+	for i, p := range saved.Document.Points {
+		track := slices.IndexFunc(tracks, func(track sim.Track) bool { return track.Address == p.Address })
+		if track >= 0 && sim.Simulates(&p) && p.Mask == 0 && !p.Hidden {
+			series = append(series, point.Series{Key: saved.Keys[i], Samples: tracks[track].Samples})
+		}
 	}
 	return series
 }

@@ -1,6 +1,9 @@
 package sim
 
-import "time"
+import (
+	"math"
+	"time"
+)
 
 // The air handler's modes, after off.
 const (
@@ -65,15 +68,24 @@ func (a *airHandler) step(p *plant, dt interval) (coil, toRooms float64) {
 	stream := airFlow * airCapacity
 	needed, available := stream*(set-a.recovered), min(coilOutput, stream)*max(p.heating.boiler-a.recovered, 0)
 	a.wantsHeat = needed > 0.2
-	dt.follow(&a.coilValve, share(needed, available), 10*time.Second)
+	dt.follow(&a.coilValve, clamp(share(needed, available)+hunting(p), 0, 1), 10*time.Second)
 	coil = a.coilValve * available
 	a.supply = a.recovered + coil/stream
 	return coil, stream * (a.supply - p.room)
 }
 
+// hunting returns by how much a badly tuned controller overshoots.
+func hunting(p *plant) float64 {
+	const period = 30_000 // ms
+	if !p.faults.has(huntingValve) {
+		return 0
+	}
+	return 0.4 * math.Sin(2*math.Pi*float64(p.time.UnixMilli()%period)/period)
+}
+
 func (a *airHandler) wantedSpeed(p *plant) float64 {
 	switch {
-	case a.mode == off || p.faults.has(fanService):
+	case a.mode == off || p.faults.has(fanService|fuseTrip):
 		return 0
 	case a.mode == fanLow:
 		return 0.5

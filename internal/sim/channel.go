@@ -4,12 +4,15 @@ import (
 	"cmp"
 	_ "embed" // for the site document
 	"math"
+	"slices"
+	"sync"
 	"text/template"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/protocol/modbus"
+	"github.com/lzh-scada/lzh/internal/site"
 )
 
 // document is both the school's site document and its devices' register map, so the two cannot differ.
@@ -48,21 +51,33 @@ type channel struct {
 	variable       *float64 // nil for signals and measurements
 }
 
-// wire returns the channels of a plant in the document's order. The document is part of the program,
-// so a mistake in it panics.
-func wire(p *plant) []*channel {
+// entries are the document's points. The document is part of the program, so a mistake in it panics.
+var entries = sync.OnceValue(func() []entry {
 	var doc struct{ Points []entry }
 	if err := yaml.Unmarshal([]byte(document), &doc); err != nil {
 		panic(err)
 	}
-	knobs, dials, sensors := p.knobs(), p.dials(), p.sensors()
+	return doc.Points
+})
+
+// Simulates reports whether a point is one of the school's, and its values still mean what the school's do.
+func Simulates(p *site.Point) bool {
+	return slices.ContainsFunc(entries(), func(e entry) bool {
+		return e.Address == p.Address && e.Kind == p.Kind && e.Device == p.Device && e.Source == p.Source && slices.Equal(e.Scale, p.Scale)
+	})
+}
+
+// wire returns the channels of a plant in the document's order.
+func wire(p *plant) []*channel {
+	knobs, dials, counts, sensors := p.knobs(), p.dials(), p.counts(), p.sensors()
 	var channels []*channel
-	for _, e := range doc.Points {
+	for _, e := range entries() {
 		c := &channel{
-			entry:  e,
-			source: must(modbus.ParseSource(e.Source)), target: must(modbus.ParseSource(cmp.Or(e.Target, e.Source))),
-			scale: point.NewScale(e.Scale), outage: outages[e.Device],
-			sense: sensors[e.Address], variable: cmp.Or(knobs[e.Address], dials[e.Address]),
+			entry: e, scale: point.NewScale(e.Scale), outage: outages[e.Device],
+			sense: sensors[e.Address], variable: cmp.Or(knobs[e.Address], dials[e.Address], counts[e.Address]),
+		}
+		if !c.calculated() {
+			c.source, c.target = must(modbus.ParseSource(e.Source)), must(modbus.ParseSource(cmp.Or(e.Target, e.Source)))
 		}
 		if c.variable != nil {
 			c.sense = func() float64 { return *c.variable }
@@ -82,10 +97,15 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+// calculated reports whether the control centre works the point out. The simulation only gives it a past.
+func (c *channel) calculated() bool { return c.Device == "" }
+
 // raw returns the number that the device shows now. It is NaN for a broken sensor.
 func (c *channel) raw() float64 {
 	x := c.scale.Invert(c.sense())
 	switch {
+	case c.calculated():
+		return math.Round(1e6*x) / 1e6
 	case c.Kind == point.Counter:
 		return math.Floor(x + 1e-6) // the allowance keeps a reading that was set from showing one less
 	case c.source.Type != modbus.Float32:

@@ -14,6 +14,10 @@ const (
 	fanService
 	lightingAway
 	metersAway
+	fuseTrip
+	huntingValve
+	chatteringContact
+	gasLeak
 )
 
 func (f faults) has(fault faults) bool { return f&fault != 0 }
@@ -34,16 +38,25 @@ func (e episode) at(inCycle time.Duration) faults {
 	return 0
 }
 
+// FuseTripsAfter is how long a school runs before the plant room's fuse first trips.
+const FuseTripsAfter = 45 * time.Second
+
 // show is what goes wrong in each hour of a running demo: far more than in a real school, so that a
 // visitor sees it.
 var show = []episode{
 	{dirtyFilter, 0, 40 * time.Minute},
+	{huntingValve, 0, 12 * time.Minute},
+	{fuseTrip, FuseTripsAfter, 90 * time.Second},
 	{brokenSensor, 3 * time.Minute, time.Minute},
+	{chatteringContact, 5 * time.Minute, 40 * time.Second},
 	{lightingAway, 8 * time.Minute, 40 * time.Second},
 	{burnerLockout, 14 * time.Minute, 3 * time.Minute},
 	{boilerByHand, 17 * time.Minute, 2 * time.Minute},
+	{fuseTrip, 22 * time.Minute, 3 * time.Minute},
 	{pumpTrip, 28 * time.Minute, 2 * time.Minute},
 	{fanService, 38 * time.Minute, 3 * time.Minute},
+	{fuseTrip, 44 * time.Minute, 3 * time.Minute},
+	{gasLeak, 52 * time.Minute, 30 * time.Second},
 }
 
 func liveFaults(running time.Duration) (f faults) {
@@ -65,6 +78,7 @@ var past = []episode{
 	{fault: fanService, lasts: time.Hour},
 	{fault: lightingAway, lasts: 5 * time.Hour},
 	{fault: metersAway, lasts: 3 * time.Hour},
+	{fault: fuseTrip, lasts: time.Hour},
 }
 
 func (d dice) pastFaults(t time.Time) (f faults) {

@@ -40,6 +40,7 @@ type heating struct {
 	boiler, boilerReturn float64
 	burner               float64 // heat into the water
 	firing               bool
+	runHours, starts     float64 // of the burner, as a control centre counts them
 
 	activeMode        float64 // off, circuitDay or circuitNight
 	meanOutside       float64
@@ -55,7 +56,7 @@ type heating struct {
 func (h *heating) step(p *plant, coil float64, dt interval) (drawn, radiated float64) {
 	h.controlCircuit(p, dt)
 	circuit, radiated := h.stepCircuit(p.room, dt)
-	drawn = circuit + h.stepTank(p.usage, dt) + coil
+	drawn = circuit + h.stepTank(p, dt) + coil
 
 	set := 0.0
 	if h.pumping && h.flowSet > 0 {
@@ -67,7 +68,7 @@ func (h *heating) step(p *plant, coil float64, dt interval) (drawn, radiated flo
 	if h.charging {
 		set = max(set, h.tankSet+12)
 	}
-	h.stepBoiler(set, drawn, h.release == on && !p.faults.has(burnerLockout), dt)
+	h.stepBoiler(set, drawn, h.release == on && !p.faults.has(burnerLockout|fuseTrip|gasLeak), dt)
 	return drawn, radiated
 }
 
@@ -93,7 +94,7 @@ func (h *heating) controlCircuit(p *plant, dt interval) {
 		h.flowSet = clamp(roomSet+h.slope*(roomSet-p.weather.temperature)+8*(roomSet-p.room), 10, 72)
 	}
 	wanted := h.flowSet > p.room+3 || h.pumping && h.flowSet > p.room
-	h.pumping = switched(h.pumpSwitch, wanted) && !p.faults.has(pumpTrip)
+	h.pumping = switched(h.pumpSwitch, wanted) && !p.faults.has(pumpTrip|fuseTrip)
 }
 
 func (h *heating) stepCircuit(room float64, dt interval) (drawn, radiated float64) {
@@ -110,10 +111,10 @@ func (h *heating) stepCircuit(room float64, dt interval) (drawn, radiated float6
 	return drawn, radiated
 }
 
-func (h *heating) stepTank(u usage, dt interval) (drawn float64) {
-	h.charging = h.tank < h.tankSet-6 || h.charging && h.tank < h.tankSet
+func (h *heating) stepTank(p *plant, dt interval) (drawn float64) {
+	h.charging = (h.tank < h.tankSet-6 || h.charging && h.tank < h.tankSet) && !p.faults.has(fuseTrip)
 	drawn = flag(h.charging) * tankCoil * max(h.boiler-h.tank, 0)
-	tapped := hotShare * waterPerPerson * u.people * waterCapacity * (h.tank - mainsWater)
+	tapped := hotShare * waterPerPerson * p.usage.people * waterCapacity * (h.tank - mainsWater)
 	h.tank += dt.times(drawn-tapped-tankLoss*(h.tank-boilerRoom)) / tankCapacity
 	return drawn
 }
@@ -121,8 +122,10 @@ func (h *heating) stepTank(u usage, dt interval) (drawn float64) {
 // stepBoiler modulates the burner to hold a temperature. Below its least flame, it cycles.
 func (h *heating) stepBoiler(set, drawn float64, released bool, dt interval) {
 	load := drawn + boilerLoss*(h.boiler-boilerRoom)
+	wasFiring := h.firing
 	h.firing = released && (h.boiler < set-3 || h.firing && h.boiler < set+4)
 	if h.firing {
+		h.runHours, h.starts = h.runHours+float64(dt), h.starts+flag(!wasFiring)
 		wanted := load + boilerCapacity*(set-h.boiler)/maxStep.Hours()
 		dt.follow(&h.burner, clamp(wanted, leastFlame*burnerPower, burnerPower), 8*time.Second)
 	} else {

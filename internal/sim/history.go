@@ -61,6 +61,9 @@ func replay(p *plant, channels []*channel, start, now time.Time, stored []Track)
 	for p.time.Before(now) {
 		t := p.next(now)
 		p.step(t, p.pastFaults(t))
+		if len(stored) == 0 { // later runs leave every switch as it was
+			p.lighting.hallSwitch = flag(p.usage.hallInUse())
+		}
 		var oldMeter float64
 		if t.Equal(exchange) {
 			oldMeter = exchangeMeter(channels)
@@ -125,7 +128,8 @@ func (r *recorder) record(t point.Millis, f faults) {
 	default:
 		s.Status = r.Limits.status(s.Value)
 	}
-	if r.last.Time == 0 || !point.SameValue(s.Value, r.last.Value) {
+	// The gap that ends an earlier run carries its last value, and must be closed even if that still holds.
+	if r.last.Time == 0 || !point.SameValue(s.Value, r.last.Value) || s.Quality() != r.last.Quality() {
 		r.add(s)
 	}
 }

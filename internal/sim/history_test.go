@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"cmp"
+	"math"
 	"slices"
 	"testing"
 	"time"
@@ -102,6 +104,36 @@ func TestARestartGoesOnFromWhatWasStored(t *testing.T) {
 		if want := int(max(downtime, 0) / storeCycle); len(gas) != want || want > 0 && (gas[0].Time <= at || gas[0].Value < 70_000.29) {
 			t.Errorf("after %s there are %d new readings, want %d from the stored one on", downtime, len(gas), want)
 		}
+	}
+}
+
+func TestARestartClosesTheGapBehindAValueThatStillHolds(t *testing.T) {
+	stopped := date(time.January, 20, 9).Add(time.Minute)
+	at := point.At(stopped)
+	stored := Track{"H01RAU01SW", []point.Sample{{Time: at - 1000, Value: 21}, {Time: at, Value: 21, Status: point.Stale}}}
+	got := byAddress(NewSchool(1, stopped.Add(-day), stopped.Add(3*day), stored).History())[stored.Address]
+	if want := (point.Sample{Time: at.Add(14 * time.Minute), Value: 21}); len(got) != 1 || !got[0].Equal(want) {
+		t.Errorf("the setpoint goes on with %v, want %v", got, want)
+	}
+}
+
+func TestThePastOfCalculatedPointsFitsTheirInputs(t *testing.T) {
+	start := date(time.January, 12, 0)
+	history := byAddress(NewSchool(1, start, start.Add(14*day)).History())
+	valueAt := func(address string, t point.Millis) float64 {
+		samples := history[address]
+		next, _ := slices.BinarySearchFunc(samples, t+1, func(s point.Sample, t point.Millis) int { return cmp.Compare(s.Time, t) })
+		return samples[next-1].Value
+	}
+	hours, firing := history["H01BRE01BZ"], 0.0
+	for _, s := range hours[1:] {
+		firing += valueAt("H01BRE01BM", s.Time) / 4
+		if got, want := valueAt("H01HKR01DT", s.Time), max(valueAt("H01HKR01TV", s.Time)-valueAt("H01HKR01TR", s.Time), 0); math.Abs(got-want) > 0.11 {
+			t.Fatalf("the spread at %s is %v, want %v", s.Time.Time(), got, want)
+		}
+	}
+	if counted := hours[len(hours)-1].Value - hours[0].Value; math.Abs(counted/firing-1) > 0.05 {
+		t.Errorf("%v run hours are counted, and the burner's history has %v", counted, firing)
 	}
 }
 

@@ -140,8 +140,11 @@ func TestAnySettingsKeepEveryValueWithinItsRegister(t *testing.T) {
 			}
 		}
 		p.runTo(p.time.Add(5*time.Hour), 0)
-		p.runTo(p.time.Add(liveStep), faults(n)&^brokenSensor)
+		p.runTo(p.time.Add(liveStep), faults(chance.roll(gusts, n)*(1<<16))&^brokenSensor)
 		for _, c := range channels {
+			if c.calculated() {
+				continue
+			}
 			if _, err := c.source.Fit(c.raw()); err != nil || c.source.Type == modbus.Int16 && math.Abs(c.value()) > 100 {
 				t.Fatalf("%s is %v at %s: %v", c.Address, c.value(), p.time, err)
 			}

@@ -44,6 +44,9 @@ func NewSchool(seed uint64, start, now time.Time, stored ...Track) *School {
 	channels := wire(&s.plant)
 	s.history = replay(&s.plant, channels, start, now, stored)
 	for _, c := range channels {
+		if c.calculated() {
+			continue
+		}
 		i := slices.IndexFunc(s.devices, func(d *device) bool { return d.id == c.Device })
 		if i < 0 {
 			i, s.devices = len(s.devices), append(s.devices, &device{school: s, id: c.Device})
@@ -76,7 +79,8 @@ func (s *School) Listen() error {
 	return nil
 }
 
-// Document returns the site document as YAML. Its devices have their addresses once Listen has succeeded.
+// Document returns the site document as YAML. Its devices have their addresses once Listen has succeeded,
+// and its calendar has what lies ahead of the school's now.
 func (s *School) Document() []byte {
 	addresses := map[string]string{}
 	for _, d := range s.devices {
@@ -84,20 +88,28 @@ func (s *School) Document() []byte {
 			addresses[d.id] = d.listener.Addr().String()
 		}
 	}
+	facts := struct {
+		Devices   map[string]string
+		Saturday  string
+		Vacations []vacation
+	}{addresses, nextSaturday(s.now), vacationsAround(s.now)}
 	var b bytes.Buffer
-	if err := documentTemplate.Execute(&b, addresses); err != nil {
+	if err := documentTemplate.Execute(&b, facts); err != nil {
 		panic(err) // the template only looks up strings, and the buffer takes all
 	}
 	return b.Bytes()
 }
 
 // Run moves the plant in real time and serves its devices until ctx ends, and then returns nil.
-func (s *School) Run(ctx context.Context) error {
+func (s *School) Run(ctx context.Context) error { return s.RunFrom(ctx, 0) }
+
+// RunFrom is Run with the faults of a school that has been running for some time already.
+func (s *School) RunFrom(ctx context.Context, running time.Duration) error {
 	if s.devices[0].listener == nil {
 		return errors.New("the simulated school must listen before it runs")
 	}
-	began := time.Now()
-	s.advance(0)
+	began := time.Now().Add(-running)
+	s.advance(running)
 	group, ctx := errgroup.WithContext(ctx)
 	for _, d := range s.devices {
 		group.Go(func() error { return modbus.Server{Handler: d}.Serve(ctx, d.listener) })

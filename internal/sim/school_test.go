@@ -10,8 +10,10 @@ import (
 
 	"github.com/lzh-scada/lzh/internal/drivers"
 	"github.com/lzh-scada/lzh/internal/peer"
+	"github.com/lzh-scada/lzh/internal/plantcheck"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/protocol/modbus"
+	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/site"
 )
 
@@ -51,7 +53,7 @@ func TestTheRunningSchoolServesItsDocument(t *testing.T) {
 		t.Fatal(err)
 	}
 	done := make(chan error)
-	go func() { done <- s.Run(t.Context()) }()
+	go func() { done <- s.RunFrom(t.Context(), 9*time.Minute) }() // five minutes before anything stops
 	t.Cleanup(func() {
 		if err := <-done; err != nil {
 			t.Error(err)
@@ -131,6 +133,53 @@ func TestLiveFaultsShowOnTheWireAndPass(t *testing.T) {
 		_, sensorErr := modbus.Source{Type: modbus.Float32}.Decode(cells)
 		if err := errors.Join(lightErr, airErr, sensorErr); !errors.Is(err, want) {
 			t.Errorf("after %s: %v, want %v", running, err, want)
+		}
+	}
+}
+
+func documentOf(t *testing.T, s *School) *site.Document {
+	t.Helper()
+	for _, d := range s.devices {
+		d.listener = must(net.Listen("tcp", "127.0.0.1:0"))
+		defer d.listener.Close()
+	}
+	doc, err := site.Read(s.Document(), "0042", drivers.All())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return doc
+}
+
+func TestTheHuntingValveIsFoundInEverySeason(t *testing.T) {
+	checks := documentOf(t, newSchool()).Plants[1].Checks
+	check := checks[slices.IndexFunc(checks, func(c plantcheck.Config) bool { return c.Kind == record.ConditionHuntingValve })]
+	for _, start := range []time.Time{date(time.January, 20, 9), date(time.April, 19, 3), date(time.July, 14, 14), date(time.August, 15, 23)} {
+		for _, shown := range []bool{true, false} {
+			p, observe, found := settled(start), check.Start(plantcheck.Env{Kind: point.Measurement}), false
+			for running := time.Second; running < 5*time.Minute; running += time.Second {
+				f := liveFaults(running)
+				if !shown {
+					f &^= huntingValve
+				}
+				p.step(start.Add(running), f)
+				found = observe(point.At(p.time), []float64{p.sensors()[check.Point]()}).State == plantcheck.Found || found
+			}
+			if found != shown {
+				t.Errorf("from %s, with the fault %v: found %v", start, shown, found)
+			}
+		}
+	}
+}
+
+func TestTheCalendarLiesAheadOfTheStart(t *testing.T) {
+	for start, want := range map[time.Time][2]string{
+		date(time.January, 23, 23): {"2026-01-24T09:00", "2026-01-01"}, // a Friday
+		date(time.March, 28, 0):    {"2026-04-04T09:00", "2026-03-30"}, // a Saturday
+		date(time.December, 27, 0): {"2027-01-02T09:00", "2026-12-24"}, // a Sunday
+	} {
+		entries := documentOf(t, NewSchool(1, start, start)).Calendar
+		if got := [2]string{entries[0].From, entries[1].From}; got != want {
+			t.Errorf("from %s the booking and the first vacation begin at %v, want %v", start, got, want)
 		}
 	}
 }

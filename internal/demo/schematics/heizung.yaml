@@ -15,7 +15,7 @@ lines:
   - {medium: hot_water, path: [[970, 215], [970, 185], [1140, 185]]}
   - {medium: cold_water, path: [[1140, 440], [970, 440], [970, 400]]}
 elements:
-  - {symbol: panel, at: [150, 120], size: [260, 200], label: Regelung}
+  - {symbol: panel, at: [150, 146], size: [260, 252], label: Regelung}
   - {symbol: room, at: [795, 82], size: [690, 124], label: Klassenräume}
   - {symbol: boiler, at: [130, 430], label: Gaskessel, label_at: above,
      points: {running: H01BRE01BM, fault: H01BRE01SM, command: H01KES01SB}}
@@ -24,13 +24,13 @@ elements:
   - {symbol: sensor, at: [250, 480], points: {reading: H01KES01TR}}
   - {symbol: sensor, at: [370, 480], points: {reading: H01KES01PD}}
   - {symbol: meter, at: [570, 480], points: {reading: H01ZAE01WZ}}
-  - {symbol: three_way_valve, at: [480, 330], rotate: 270, points: {position: H01VEN01ST}}
+  - {symbol: three_way_valve, at: [480, 330], rotate: 270, points: {position: H01VEN01ST, fault: H01VEN01SM}}
   - {symbol: pump, at: [480, 258], rotate: 270, points: {running: H01PUM01BM, fault: H01PUM01SM, command: H01PUM01SB}}
   - {symbol: sensor, at: [480, 192], points: {reading: H01HKR01TV}}
   - {symbol: sensor, at: [660, 192], points: {reading: H01HKR01TR}}
   - {symbol: radiator, at: [570, 100], points: {running: H01PUM01BM}}
   - {symbol: sensor, at: [730, 100], points: {reading: H01RAU01TI}}
-  - {symbol: pump, at: [820, 335], rotate: 270, label: Ladepumpe, label_at: left, points: {running: H01PUM02BM}}
+  - {symbol: pump, at: [820, 335], rotate: 270, label: Ladepumpe, label_at: left, points: {running: H01PUM02BM, fault: H01PUM02SM}}
   - {symbol: tank, at: [970, 305], points: {reading: H01WWB01TI, running: H01PUM02BM}}
 values:
   - {point: H01AUS01TA, at: [88, 88], label: Außen}
@@ -50,6 +50,9 @@ values:
   - {point: H01HKR01TV, at: [384, 192], label: Vorlauf}
   - {point: H01HKR01TS, at: [384, 140], label: Vorlauf Soll}
   - {point: H01HKR01TR, at: [742, 192], label: Rücklauf}
+  - {point: H01HKR01DT, at: [742, 244], label: Spreizung}
+  - {point: E01SIC01SM, at: [88, 244], label: Einspeisung}
+  - {point: H01BRE01BZ, at: [212, 244], label: Brennerstunden}
   - {point: H01RAU01TI, at: [812, 100], label: Raum}
   - {point: H01RAU01SW, at: [940, 100], label: Soll Tag}
   - {point: H01RAU02SW, at: [1068, 100], label: Soll Nacht}

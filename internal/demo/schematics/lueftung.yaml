@@ -11,16 +11,16 @@ lines:
 elements:
   - {symbol: room, at: [1040, 215], size: [200, 330], label: Klassenräume}
   - {symbol: panel, at: [150, 480], size: [260, 110], label: Regelung}
-  - {symbol: damper, at: [130, 300], label: Außenluft, label_at: above, points: {position: L01KLA01ST}}
+  - {symbol: damper, at: [130, 300], label: Außenluft, label_at: above, points: {position: L01KLA01ST, fault: L01KLA01SM}}
   - {symbol: filter, at: [255, 300], label: Filter, label_at: above, points: {reading: L01FIL01PD, fault: L01FIL01SM}}
-  - {symbol: heat_recovery, at: [400, 215], label: Wärmerückgewinnung, label_at: above, points: {position: L01WRG01ST}}
+  - {symbol: heat_recovery, at: [400, 215], label: Wärmerückgewinnung, label_at: above, points: {position: L01WRG01ST, fault: L01WRG01SM}}
   - {symbol: sensor, at: [520, 300], points: {reading: L01WRG01TZ}}
   - {symbol: coil, at: [625, 300], label: Erhitzer, label_at: above, points: {position: L01ERH01ST}}
   - {symbol: valve, at: [610, 450], rotate: 270, points: {position: L01ERH01ST}}
-  - {symbol: fan, at: [745, 300], label: Zuluft, label_at: above, points: {running: L01ZUL01BM, command: L01ANL01SB}}
+  - {symbol: fan, at: [745, 300], label: Zuluft, label_at: above, points: {running: L01ZUL01BM, fault: L01ZUL01SM, command: L01ANL01SB}}
   - {symbol: sensor, at: [865, 300], points: {reading: L01ZUL01TZ}}
   - {symbol: sensor, at: [865, 130], points: {reading: L01ABL01TI}}
-  - {symbol: fan, at: [255, 130], rotate: 180, label: Fortluft, label_at: above, points: {running: L01ABL01BM, command: L01ANL01SB}}
+  - {symbol: fan, at: [255, 130], rotate: 180, label: Fortluft, label_at: above, points: {running: L01ABL01BM, fault: L01ABL01SM, command: L01ANL01SB}}
 values:
   - {point: H01AUS01TA, at: [80, 214], label: Außen}
   - {point: L01KLA01ST, at: [130, 374], label: Klappe}
