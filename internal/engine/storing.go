@@ -66,7 +66,7 @@ func (e *Engine) considerStoring(p *pointState, at point.Millis, previous point.
 	case rule.Reduce != "":
 		e.planSync(p, at)
 		return
-	case differs == 0 && !(fresh && (s.Status.Has(point.Triggered) || p.worthStoring())):
+	case differs == 0 && (!fresh || !s.Status.Has(point.Triggered) && !p.worthStoring()):
 		e.planSync(p, at)
 		return
 	}

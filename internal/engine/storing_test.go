@@ -13,23 +13,23 @@ func measured(keys string) string {
 	return `{address: T, kind: measurement, device: plc, source: a, ` + keys + `}`
 }
 
-// pollEach polls T with the values, one each step from the start.
-func (r *rig) pollEach(step time.Duration, values ...float64) {
+// pollEach polls T with the values, one each second from the start.
+func (r *rig) pollEach(values ...float64) {
 	for i, value := range values {
-		r.at(time.Duration(i)*step).poll("T", value)
+		r.at(time.Duration(i)*s).poll("T", value)
 	}
 }
 
 func TestARelativeDeadbandRefersToTheValueLastStored(t *testing.T) {
 	r := newRig(t, measured(`store: {deadband_percent: 10}`))
-	r.pollEach(s, 200, 219, 220, 199, 198)
+	r.pollEach(200, 219, 220, 199, 198)
 	r.wantHistory("T", "0s 200", "2s 220", "4s 198")
 }
 
 func TestLargeAndAdditiveThresholds(t *testing.T) {
 	r := newRig(t, measured(`store: {large: 5, additive: 6}`))
 	// +2 three times is 6, which is not above 6. Swings cancel out. 5 is not above 5, but 6 is.
-	r.pollEach(s, 100, 102, 102, 102, 102, 105, 99, 105, 99, 107, 108)
+	r.pollEach(100, 102, 102, 102, 102, 105, 99, 105, 99, 107, 108)
 	r.wantHistory("T", "0s 100", "4s 102", "10s 108")
 }
 
@@ -89,7 +89,7 @@ func TestMaskLevels(t *testing.T) {
 		3: {[]string{"0s NaN masked"}, nil},
 	} {
 		r := newRig(t, measured(fmt.Sprintf(`limits: {alarm_high: 90}, mask: %d`, mask)))
-		r.pollEach(s, 20, 21, 95)
+		r.pollEach(20, 21, 95)
 		if p := r.point("T"); p.Value != 95 || !p.Status.Has(point.Alarm) {
 			t.Errorf("mask %d: the live value is %+v", mask, p.Sample)
 		}
@@ -128,7 +128,7 @@ func TestReportingAndLoggingFlags(t *testing.T) {
 	if r.poll("U", 1); r.urgent {
 		t.Error("a buffered point is urgent")
 	}
-	if r.pollEach(s, 20, 21, 95); !r.urgent {
+	if r.pollEach(20, 21, 95); !r.urgent {
 		t.Error("a point that reports at once is not urgent")
 	}
 	if h := r.alarms[0].Handling; h.Class != "danger" || h.Priority != "urgent" || h.Instruction != "Gas zu" {

@@ -11,7 +11,7 @@ import (
 
 func TestHysteresisAndOffDelay(t *testing.T) {
 	r := newRig(t, measured(`limits: {warning_low: 10, alarm_high: 90, hysteresis: 2}, alarm: {off_delay: 10s}`))
-	r.pollEach(s, 89, 91, 88.1, 88, 91, 88)
+	r.pollEach(89, 91, 88.1, 88, 91, 88)
 	r.at(m).wantAlarms("1s T high alarm", "15s T high cleared")
 	r.poll("T", 9)
 	r.at(2*m).poll("T", 11.9)
@@ -26,7 +26,7 @@ func flickering(rule string) string {
 func TestFlickerEndsInASensorFaultThatClearsWithCalm(t *testing.T) {
 	r := newRig(t, flickering(`min_period: 10s, max_count: 3`))
 	// The first two changes end no period; the third to fifth each end one of two seconds.
-	r.pollEach(s, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1)
+	r.pollEach(0, 1, 0, 1, 0, 1, 0, 1, 0, 1)
 	if p := r.point("T"); p.Quality() != point.QualityFault || p.Reason != "the state flickers" {
 		t.Errorf("while flickering: %+v", p)
 	}

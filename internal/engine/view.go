@@ -1,10 +1,11 @@
 package engine
 
 import (
+	"time"
+
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/site"
-	"time"
 )
 
 // Point is a point as it is at one moment.

@@ -24,7 +24,9 @@ import (
 const (
 	// shutdownPatience is how long requests may go on once the server is told to stop.
 	shutdownPatience = 5 * time.Second
-	connectEvery     = time.Second
+	// closePatience is how long each part may take to stop. A database that hangs would hold it up for good.
+	closePatience = 30 * time.Second
+	connectEvery  = time.Second
 )
 
 // Config says where a server keeps its data and where it listens.
@@ -165,7 +167,18 @@ func (s *Server) Serve(ctx context.Context) error {
 func (s *Server) Close() error {
 	var errs []error
 	for _, closeOne := range slices.Backward(s.closers) {
-		errs = append(errs, closeOne())
+		errs = append(errs, within(closePatience, closeOne))
 	}
 	return errors.Join(errs...)
+}
+
+func within(patience time.Duration, stop func() error) error {
+	stopped := make(chan error, 1)
+	go func() { stopped <- stop() }()
+	select {
+	case err := <-stopped:
+		return err
+	case <-time.After(patience):
+		return fmt.Errorf("gave up waiting for the database after %v; what it has not taken stays in the spool", patience)
+	}
 }

@@ -61,9 +61,10 @@ func (l *lexer) restOfLine() string {
 func closing(text string) int {
 	depth := 0
 	for i := range len(text) {
-		if text[i] == '(' {
+		switch text[i] {
+		case '(':
 			depth++
-		} else if text[i] == ')' {
+		case ')':
 			if depth--; depth == 0 {
 				return i
 			}

@@ -133,7 +133,7 @@ func (c *compiler) assign(t token) {
 	case 'H':
 		n, _ := c.helper(t)
 		c.helpers[n] = true
-		set = func(m *Machine, v value) error { m.helpers[n] = v.still(); return nil }
+		set = func(m *Machine, v value) error { m.helpers[n] = v.still(); return nil } //nolint:unparam // writing a point can fail
 	default:
 		v, target, ok := c.pointVariable(t)
 		if ok && (!v.field.Writable || target.Kind != 0 && !target.CanWrite(v.field)) {
