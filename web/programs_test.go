@@ -58,7 +58,8 @@ func (g gym) program(id string) savedProgram {
 	return servertest.Get[savedProgram](g.Client, "/sites/g/programs/"+id)
 }
 
-func (g gym) steps(id string) string { return unquoted(g.program(id).Definition.Steps) }
+// steps returns the saved steps of the program P.
+func (g gym) steps() string { return unquoted(g.program("P").Definition.Steps) }
 
 func unquoted(text json.RawMessage) string { return strings.ReplaceAll(string(text), `"`, "") }
 
@@ -171,12 +172,12 @@ func TestVersionsArePlannedRestoredAndNotOverwrittenUnasked(t *testing.T) {
 	g.WaitText(".ask .added", "07:00 · Sollwert (SW) → 19 °C")
 	g.Click(".ask .cancel")
 	g.WaitGone("dialog")
-	want(t, "the steps after backing off", g.steps("P"), "[{at:07:00,point:SW,value:19}]")
+	want(t, "the steps after backing off", g.steps(), "[{at:07:00,point:SW,value:19}]")
 	g.Click("#save")
 	g.Click("#save-dialog .primary")
 	g.Click(".ask .primary")
 	g.WaitText("#saved", "in force")
-	want(t, "the steps after overwriting", g.steps("P"), "[{at:06:00,point:SW,value:22.5}]")
+	want(t, "the steps after overwriting", g.steps(), "[{at:06:00,point:SW,value:22.5}]")
 
 	edit("17")
 	g.Click("[name=when][value=later]")
@@ -186,7 +187,7 @@ func TestVersionsArePlannedRestoredAndNotOverwrittenUnasked(t *testing.T) {
 	g.set("#save-dialog [name=at]", "2099-01-01T06:00")
 	g.Click("#save-dialog .primary")
 	g.WaitText("#planned .added", "17 °C")
-	want(t, "the steps while a version waits", g.steps("P"), "[{at:06:00,point:SW,value:22.5}]")
+	want(t, "the steps while a version waits", g.steps(), "[{at:06:00,point:SW,value:22.5}]")
 	g.Click("#planned .call-off")
 	g.Click(".ask .primary")
 	g.WaitGone("#planned")
@@ -195,7 +196,7 @@ func TestVersionsArePlannedRestoredAndNotOverwrittenUnasked(t *testing.T) {
 	g.WaitText("#past li:first-child", "erik In force Steps Removed: Every day · 07:00 · Sollwert (SW) → 19 °C Added: Every day · 06:00 · Sollwert (SW) → 22.5 °C")
 	g.Click("#past .versions > li:last-child .restore")
 	g.save()
-	want(t, "the restored steps", g.steps("P"), "[{at:06:00,point:SW,value:21}]")
+	want(t, "the restored steps", g.steps(), "[{at:06:00,point:SW,value:21}]")
 
 	g.Click("#views [value=settings]")
 	g.Click("#delete")

@@ -91,7 +91,7 @@ func TestABarPulledOverNowSwitchesThePointAndLeavesAllElse(t *testing.T) {
 		want(t, way.name+": the light before saving", *g.Point("g", "LI").Value, 0)
 		g.save()
 		g.waitForValue("LI", 1)
-		want(t, way.name+": the steps", g.steps("P"), fmt.Sprintf(
+		want(t, way.name+": the steps", g.steps(), fmt.Sprintf(
 			`[{except:[%[1]s],at:16:00,point:LI,value:EIN,text:Training,log:true},{days:[%[1]s],at:11:00,point:LI,value:EIN,text:Training,log:true},`, g.today())+untouched+"]")
 	}
 
@@ -107,7 +107,7 @@ func TestABarPulledOverNowSwitchesThePointAndLeavesAllElse(t *testing.T) {
 	g.Click("#step-dialog [data-days=days] label:has([value=term])")
 	g.Click("#step-dialog .primary")
 	g.save()
-	_, tail, _ := strings.Cut(g.steps("P"), "log:true},{at:21")
+	_, tail, _ := strings.Cut(g.steps(), "log:true},{at:21")
 	want(t, "the steps after their dialogs", "{at:21"+tail, untouched+",{days:[term],except:[s1,last],cron:0 4 * * 1-5,point:TV,field:alarm_high,value:90.5}]")
 }
 
@@ -136,7 +136,7 @@ func TestBarsAreAddedMovedTypedAndRemoved(t *testing.T) {
 	g.Click("#bar-dialog .cancel")
 	g.save()
 	// Friday keeps the step that switches off, which other days share.
-	want(t, "the steps", g.steps("P"), `[{days:[workday],except:[fri],at:07:00,point:LI,value:EIN},{at:22:00,point:LI,value:AUS},`+
+	want(t, "the steps", g.steps(), `[{days:[workday],except:[fri],at:07:00,point:LI,value:EIN},{at:22:00,point:LI,value:AUS},`+
 		`{days:[sat],at:09:00,point:LI,value:EIN},{days:[sat],at:14:00,point:LI,value:AUS},`+
 		`{days:[sun],at:22:30,point:SW,value:21.5},{days:[mon],at:05:07:30,point:SW,value:17}]`)
 
