@@ -112,6 +112,23 @@ export const putText = (path, text) =>
 export const putFile = (path, query, file) => request(apiURL(path, query), { method: "PUT", body: file, headers: { "X-CSRF-Token": root.dataset.csrf ?? "" } });
 
 /**
+ * Uploads a file of any size, and tells which share of it has left. Only XMLHttpRequest knows that.
+ * @template T
+ * @param {string} url
+ * @param {Blob} file
+ * @param {(share: number) => void} progress
+ * @returns {Promise<T | Failure>}
+ */
+export const postFile = (url, file, progress) => new Promise((resolve) => {
+  const call = Object.assign(new XMLHttpRequest(), { responseType: "json" });
+  call.upload.addEventListener("progress", ({ loaded, total }) => progress(loaded / total));
+  call.addEventListener("loadend", () => resolve(call.status === 200 && call.response ? call.response : new Failure(call.status, call.response ?? {})));
+  call.open("POST", url);
+  call.setRequestHeader("X-CSRF-Token", root.dataset.csrf ?? "");
+  call.send(file);
+});
+
+/**
  * Returns a function that starts a load. The load learns from its argument whether a later one has
  * started meanwhile, and must then drop what it got.
  * @param {(overtaken: () => boolean) => Promise<void>} load

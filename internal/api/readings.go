@@ -3,12 +3,16 @@ package api
 import (
 	"context"
 	"net/http"
+	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/centre"
+	"github.com/lzh-scada/lzh/internal/document"
+	"github.com/lzh-scada/lzh/internal/fault"
 	"github.com/lzh-scada/lzh/internal/readings"
+	"github.com/lzh-scada/lzh/internal/tabular"
 )
 
 // maxUpload is the size in bytes of the largest body of readings.
@@ -27,29 +31,52 @@ type reading struct {
 type readingsRequest struct {
 	SitePath
 	OwnBody
-	Decimal   string `query:"decimal" doc:"point or comma, where a table does not show which"`
-	DateOrder string `query:"date_order" doc:"dmy or mdy, where a table does not show which"`
+	Decimal   string   `query:"decimal" doc:"point or comma, where a table does not show which"`
+	DateOrder string   `query:"date_order" doc:"dmy or mdy, where a table does not show which"`
+	Matches   []string `query:"match,explode" doc:"NAME/ADDRESS gives a heading or name in a table its point, and NAME/ leaves it out; may be repeated"`
+}
+
+func (in *readingsRequest) upload() (centre.Upload, error) {
+	options := readings.Options{Decimal: in.Decimal, DateOrder: in.DateOrder, Matches: map[string]string{}}
+	for _, match := range in.Matches {
+		slash := strings.LastIndexByte(match, '/') // an address has none
+		if slash < 1 {
+			return centre.Upload{}, fault.New(fault.Invalid, "match: write NAME/ADDRESS, not %s", document.Quote(match))
+		}
+		if _, twice := options.Matches[match[:slash]]; twice {
+			return centre.Upload{}, fault.New(fault.Invalid, "match: %s is there twice", document.Quote(match[:slash]))
+		}
+		options.Matches[match[:slash]] = match[slash+1:]
+	}
+	data, err := in.read(maxUpload)
+	return centre.Upload{Data: data, JSON: in.isJSON(data), Options: options}, err
 }
 
 func (s *server) readings() {
 	table := &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
+	body := &huma.RequestBody{
+		Required: true, Description: "A list, or a table with a time column and one column per point; up to " + megabytes(maxUpload),
+		Content: map[string]*huma.MediaType{"application/json": {Schema: schemaOf[[]reading](s)}, "text/csv": table, tabular.WorkbookType: table},
+	}
 	handle(s, route{
-		method: http.MethodPost, path: "/sites/{site}/readings", role: auth.Operator, summary: "Add readings",
+		method: http.MethodPost, path: "/sites/{site}/readings", role: auth.Operator, summary: "Add readings", body: body,
 		description: "Stores all or none, and answers once they can be read. Sending them twice changes nothing.",
-		body: &huma.RequestBody{
-			Required: true, Description: "A list, or a table with a time column and one column per point; up to " + megabytes(maxUpload),
-			Content: map[string]*huma.MediaType{
-				"application/json": {Schema: schemaOf[[]reading](s)},
-				"text/csv":         table,
-				"application/vnd.openxmlformats-officedocument.spreadsheetml.sheet": table,
-			},
-		},
 	}, func(ctx context.Context, in *readingsRequest) (*answer[centre.Receipt], error) {
-		data, err := in.read(maxUpload)
+		upload, err := in.upload()
 		if err != nil {
 			return nil, err
 		}
-		options := readings.Options{Decimal: in.Decimal, DateOrder: in.DateOrder}
-		return reply(s.centre.AddReadings(ctx, in.Site, centre.Upload{Data: data, JSON: in.isJSON(data), Options: options}))
+		return reply(s.centre.AddReadings(ctx, in.Site, upload))
+	})
+
+	handle(s, route{
+		method: http.MethodPost, path: "/sites/{site}/readings/preview", role: auth.Operator, summary: "Preview readings", body: body,
+		description: "Tells what adding them would do, and stores nothing.",
+	}, func(ctx context.Context, in *readingsRequest) (*answer[centre.Preview], error) {
+		upload, err := in.upload()
+		if err != nil {
+			return nil, err
+		}
+		return reply(s.centre.PreviewReadings(ctx, in.Site, upload))
 	})
 }

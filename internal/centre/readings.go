@@ -42,34 +42,42 @@ func (c *Centre) AddReadings(ctx context.Context, siteID string, upload Upload) 
 	}
 	defer release()
 
-	all := s.Changes(0)
-	target := readings.Target{Zone: all.Site.Zone(), Points: make([]readings.Point, len(all.Points))}
-	configs := make(map[point.Key]*site.Point, len(all.Points))
-	for i, p := range all.Points {
-		target.Points[i] = readings.Point{Key: p.Key, Address: p.Config.Address, Text: p.Config.Text, Kind: p.Config.Kind, States: p.Config.StateTexts()}
-		configs[p.Key] = p.Config
-	}
-	var read readings.Result
-	if upload.JSON {
-		read, err = readings.FromJSON(upload.Data, target)
-	} else {
-		read, err = readings.FromTable(upload.Data, target, upload.Options)
+	read, configs, err := readUpload(s, upload)
+	if err == nil {
+		err = c.store(ctx, s, read.Series, configs)
 	}
 	if err != nil {
 		return Receipt{}, err
 	}
-	for _, series := range read.Series {
-		if err := scaleReadings(configs[series.Key], series.Samples); err != nil {
-			return Receipt{}, err
-		}
-		if err := checkReadings(configs[series.Key], series.Samples, target.Zone); err != nil {
-			return Receipt{}, err
-		}
-	}
-	if err := c.store(ctx, s, read.Series, configs); err != nil {
-		return Receipt{}, err
-	}
 	return Receipt{Stored: read.Count, Skipped: append([]string{}, read.Skipped...), Notes: append(read.Notes, noteFuture(read.Series)...)}, nil
+}
+
+// readUpload returns an upload's readings as they would be stored, and the site's points.
+func readUpload(s *runningSite, upload Upload) (read readings.Result, configs map[point.Key]*site.Point, err error) {
+	all := s.Changes(0)
+	target := readings.Target{Zone: all.Site.Zone(), Points: make([]readings.Point, len(all.Points))}
+	configs = make(map[point.Key]*site.Point, len(all.Points))
+	for i, p := range all.Points {
+		target.Points[i] = readings.Point{Key: p.Key, Address: p.Config.Address, Text: p.Config.Text, Kind: p.Config.Kind, States: p.Config.StateTexts()}
+		configs[p.Key] = p.Config
+	}
+	switch {
+	case !upload.JSON:
+		read, err = readings.FromTable(upload.Data, target, upload.Options)
+	case len(upload.Options.Matches) > 0:
+		err = fault.New(fault.Invalid, "match is for tables; in JSON, write each point's address")
+	default:
+		read, err = readings.FromJSON(upload.Data, target)
+	}
+	for _, series := range read.Series {
+		if err == nil {
+			err = scaleReadings(configs[series.Key], series.Samples)
+		}
+		if err == nil {
+			err = checkReadings(configs[series.Key], series.Samples, target.Zone)
+		}
+	}
+	return read, configs, err
 }
 
 // store writes samples to history, and then lets the engine see them.

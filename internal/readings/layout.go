@@ -216,12 +216,25 @@ func (l *layout) check() error {
 	}
 }
 
-// headingsOf returns the headings of a table in which none matches: the first of its widest rows.
-func headingsOf(t *tabular.Table) []string {
+// guessLayout returns the rows of a table in which no heading matches: the first of its widest rows has
+// the headings.
+func guessLayout(t *tabular.Table) layout {
 	index, _ := t.Header(func(i int) int { return len(t.Rows[i].Cells) })
-	var headings []string
-	for _, c := range t.Rows[index].Cells {
-		headings = append(headings, fmt.Sprintf("%.80q", c.Text))
+	return layout{header: t.Rows[index], body: t.Rows[index+1:]}
+}
+
+func (l *layout) mayHoldValues(column int) bool {
+	heading := l.header.Cell(column).Text
+	return !l.holds(column, tabular.Cell.IsDate) && !l.holds(column, tabular.Cell.IsClock) && !slices.Contains(timeWords, tabular.Fold(heading))
+}
+
+// example returns the first cell that a column has filled near its top.
+func (l *layout) example(column int) string {
+	const searched = 100
+	for _, row := range l.body[:min(len(l.body), searched)] {
+		if text := row.Cell(column).Text; text != "" {
+			return text
+		}
 	}
-	return headings
+	return ""
 }

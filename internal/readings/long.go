@@ -45,6 +45,7 @@ func (s *sheet) readLong() {
 
 // lookUp returns the point of a name. A name that fits none is skipped, like a column in wide form.
 func (s *sheet) lookUp(row tabular.Row, name string) int {
+	s.meet(name, row.Cell(s.value).Text)
 	index, err := s.find(name)
 	switch {
 	case err == nil:

@@ -14,6 +14,7 @@ import (
 // directory finds points by name. It speaks of a point by its index in points.
 type directory struct {
 	points    []Point
+	chosen    map[string]int // by the sender; none for a name to leave out
 	exact     map[string]int
 	addresses map[string][]int // folded
 	texts     map[string][]int // folded
@@ -32,10 +33,30 @@ func newDirectory(points []Point) *directory {
 	return d
 }
 
+// choose has names stand for the points with the given addresses, whatever else they would match.
+func (d *directory) choose(matches map[string]string) error {
+	d.chosen = make(map[string]int, len(matches))
+	for name, address := range matches {
+		index, ok := d.exact[address]
+		if address == "" {
+			index = none
+		} else if !ok {
+			return fmt.Errorf("%.80q is matched to %.80q, which is no address of the site", name, address)
+		}
+		d.chosen[name] = index
+	}
+	return nil
+}
+
 var errNoPoint = errors.New("the site has no point with this address or text")
 
 // find returns the point with an address or else a text. It fails with errNoPoint if there is none.
 func (d *directory) find(name string) (int, error) {
+	if i, ok := d.chosen[name]; ok && i == none {
+		return 0, errNoPoint
+	} else if ok {
+		return i, nil
+	}
 	if i, ok := d.exact[name]; ok {
 		return i, nil
 	}

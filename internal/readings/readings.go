@@ -28,6 +28,15 @@ type Target struct {
 type Options struct {
 	Decimal   string // point or comma
 	DateOrder string // dmy or mdy
+	// Matches give names in the table a point's address, or "" to leave them out.
+	Matches map[string]string
+}
+
+// Name is a heading or, in long form, a name in the point column, that stands for a point or could.
+type Name struct {
+	Name    string `json:"name"`
+	Example string `json:"example" doc:"The first cell that it has filled"`
+	Address string `json:"address" doc:"Of the point that it matches; empty if there is none"`
 }
 
 // Result is an upload that was accepted.
@@ -41,6 +50,8 @@ type Result struct {
 	Skipped []string
 	// Notes tell the sender what else was left out or assumed.
 	Notes []string
+	// Names are those of a table, in its order.
+	Names []Name
 }
 
 // MaxProblems is the most problems that an Error lists.
@@ -52,16 +63,19 @@ type Problem struct {
 	Message string
 }
 
+func (p Problem) String() string { return p.Where + ": " + p.Message }
+
 // Error refuses an upload. It is the only kind of error that this package returns.
 type Error struct {
 	Problems []Problem
-	More     int // the number of problems beyond those listed
+	More     int    // the number of problems beyond those listed
+	Names    []Name // of a table, as far as it could be read
 }
 
 func (e *Error) Error() string {
 	lines := make([]string, 0, len(e.Problems)+1)
 	for _, p := range e.Problems {
-		lines = append(lines, p.Where+": "+p.Message)
+		lines = append(lines, p.String())
 	}
 	if e.More > 0 {
 		lines = append(lines, fmt.Sprintf("and %d more problems", e.More))

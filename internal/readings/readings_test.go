@@ -231,9 +231,9 @@ func TestProblems(t *testing.T) {
 
 func TestOptions(t *testing.T) {
 	body := []byte("time;E1\n01/02/2024 12:00;1.234")
-	for options, want := range map[readings.Options]string{
-		{Decimal: "comma", DateOrder: "dmy"}: "E1 Feb 1=1234",
-		{Decimal: "point", DateOrder: "mdy"}: "E1 Jan 2=1.234",
+	for want, options := range map[string]readings.Options{
+		"E1 Feb 1=1234":  {Decimal: "comma", DateOrder: "dmy"},
+		"E1 Jan 2=1.234": {Decimal: "point", DateOrder: "mdy"},
 	} {
 		if r, err := readings.FromTable(body, site, options); show(r, "Jan 2") != want {
 			t.Errorf("%+v: got %s, %v", options, show(r, "Jan 2"), err)

@@ -29,12 +29,19 @@ func FromTable(data []byte, t Target, o Options) (Result, error) {
 	}
 
 	u := newUpload(t, func(at spot) string { return tables[at.sheet].Where(int(at.row), int(at.column)) })
+	if err := u.choose(o.Matches); err != nil {
+		return refuse("match", err.Error())
+	}
 	var headings []string
 	matched := false
 	for i, table := range tables {
 		l, ok := findLayout(table, u.directory)
 		if !ok || l.date == none && len(tables) > 1 {
-			headings = append(headings, headingsOf(table)...)
+			guess := guessLayout(table)
+			for _, c := range guess.header.Cells {
+				headings = append(headings, fmt.Sprintf("%.80q", c.Text))
+			}
+			u.meetHeadings(guess, guess.mayHoldValues)
 			u.notes = append(u.notes, fmt.Sprintf("sheet %q: left out, because it has no time column or no column for a point", table.Sheet))
 			continue
 		}
@@ -43,10 +50,25 @@ func FromTable(data []byte, t Target, o Options) (Result, error) {
 		s.read(order)
 	}
 	if !matched {
-		return refuse("file", "no column beside a time is headed by the address or text of one of the site's points, "+
+		u.problems.add("file", "no column beside a time is headed by the address or text of one of the site's points, "+
 			`nor are there columns "point" and "value"; the headings are `+listed(headings, 30))
 	}
-	return u.result()
+	result, err := u.result()
+	for name := range o.Matches {
+		if err == nil && len(u.names) < tabular.MaxColumns && !slices.ContainsFunc(u.names, func(n Name) bool { return n.Name == name }) {
+			return refuse("match", fmt.Sprintf("the table has no name %.80q that could stand for a point", name))
+		}
+	}
+	return result, err
+}
+
+// meetHeadings records the headings of some columns of a table in wide form.
+func (u *upload) meetHeadings(l layout, wanted func(column int) bool) {
+	for column, heading := range l.header.Cells {
+		if heading.Text != "" && wanted(column) {
+			u.meet(heading.Text, l.example(column))
+		}
+	}
 }
 
 // sheet reads one table into an upload.
@@ -78,6 +100,7 @@ func (s *sheet) read(order tabular.DateOrder) {
 	if s.long() {
 		s.readLong()
 	} else {
+		s.meetHeadings(s.layout, func(column int) bool { return column != s.date && column != s.clock })
 		s.readWide()
 	}
 }

@@ -32,6 +32,7 @@ type upload struct {
 	entries  [][]entry // by point
 	problems Error
 	skipped  []string
+	names    []Name
 	notes    []string
 	remarks  []remark
 }
@@ -61,6 +62,18 @@ func (u *upload) skip(name string) {
 	}
 }
 
+// meet records a name that stands for a point or could, once.
+func (u *upload) meet(name, example string) {
+	if len(u.names) == tabular.MaxColumns || slices.ContainsFunc(u.names, func(n Name) bool { return n.Name == name }) {
+		return
+	}
+	met := Name{Name: name, Example: example}
+	if index, err := u.find(name); err == nil {
+		met.Address = u.points[index].Address
+	}
+	u.names = append(u.names, met)
+}
+
 // remark notes something about a place. The places with the same text make one note.
 func (u *upload) remark(at spot, text string) {
 	const named = 3
@@ -84,7 +97,7 @@ func (r remark) String() string {
 
 // result sorts the readings, and returns them unless there was a problem.
 func (u *upload) result() (Result, error) {
-	result := Result{Skipped: u.skipped, Notes: u.notes}
+	result := Result{Skipped: u.skipped, Notes: u.notes, Names: u.names}
 	for p, entries := range u.entries {
 		if len(entries) > 0 {
 			samples := u.merge(&u.points[p], entries)
@@ -93,7 +106,7 @@ func (u *upload) result() (Result, error) {
 		}
 	}
 	if len(u.problems.Problems) > 0 {
-		return Result{}, &Error{Problems: u.problems.Problems, More: u.problems.More}
+		return Result{}, &Error{Problems: u.problems.Problems, More: u.problems.More, Names: u.names}
 	}
 	if result.Count == 0 {
 		result.Notes = append(result.Notes, "the upload holds no readings")
