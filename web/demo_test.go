@@ -37,7 +37,7 @@ func startDemo(t *testing.T) *servertest.Server {
 func TestTheDemosPagesAreLightAndFitAPhone(t *testing.T) {
 	t.Parallel()
 	s := startDemo(t)
-	s.AddUser("anna", auth.Operator, auth.AllSites)
+	s.AddUser("anna", auth.Engineer, auth.AllSites)
 	b := browsertest.Start(t, s.Base)
 	browsertest.Run(b, chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
 		_, err := chromedp.Call(ctx, network.SetCacheDisabled, network.SetCacheDisabledParams{CacheDisabled: true})
@@ -54,6 +54,8 @@ func TestTheDemosPagesAreLightAndFitAPhone(t *testing.T) {
 		"/alarms?show=all":               "#alarm-bar .severity",
 		"/sites/0042":                    "[data-symbol=boiler][data-quality=good]",
 		"/sites/0042?schematic=lueftung": "[data-symbol=fan][data-quality=good]",
+		"/overrides":                     "#overrides .empty:not(:empty)",
+		"/sites/0042/points/H01BRE01BZ":  "#calculation .value[data-quality=good]",
 		"/sites/0042/points":             ".value[data-quality=good]",
 		"/sites/0042/points/H01RAU01SW":  ".readout:not(:empty)",
 		"/sites/0042/points/H01AUS01TA?range=30d":  ".readout:not(:empty)",
@@ -66,13 +68,15 @@ func TestTheDemosPagesAreLightAndFitAPhone(t *testing.T) {
 		bytes := browsertest.Eval[int](b, `performance.getEntries().reduce((sum, entry) => sum + (entry.transferSize ?? 0), 0)`)
 		t.Logf("%s: %d kB", path, bytes/1000)
 		want(t, path+" takes between 20 and 300 kB", bytes > 20_000 && bytes < 300_000, true)
+		browsertest.Eval[int](b, `[...document.querySelectorAll("#parameters details")].map(group => group.open = true).length`)
 		want(t, path+" is too wide by", browsertest.Eval[int](b, `document.documentElement.scrollWidth - document.documentElement.clientWidth`), 0)
 		want(t, path+" moves despite the wish for reduced motion", browsertest.Eval[string](b, moving), "")
-		want(t, path+" has targets under 44 px", browsertest.Eval[string](b, `[...document.querySelectorAll("a:not(.alarms a), button, input, select, summary")]
+		want(t, path+" has targets under 44 px", browsertest.Eval[string](b, `[...document.querySelectorAll("a:not(.alarms a), button, input:not(.tick input), .tick, select, summary")]
 			.filter(e => e.checkVisibility() && Math.min(e.getBoundingClientRect().width, e.getBoundingClientRect().height) < 43.5).map(e => e.outerHTML.slice(0, 80)).join()`), "")
 	}
 
-	// A setpoint that has not changed for months still has its line.
+	// A setpoint that has not changed for months still has its line. The engine opens a gap where the site
+	// was last known to run, which the demo must have noted as the end of the simulated past.
 	before := servertest.Get[struct{ Before struct{ Quality string } }](s.Client, "/sites/0042/points/H01RAU01SW/history?from="+time.Now().AddDate(0, 0, -2).Format(time.DateOnly)).Before
 	want(t, "the quality of the setpoint's past", before.Quality, "good")
 }

@@ -112,6 +112,8 @@ func TestAPointIsHeldListedAndReleased(t *testing.T) {
 	b := s.browse("/sites/a/points/SW")
 	b.WaitText("#nominal", "20 °C Calendar")
 	b.WaitText("#next", "2099, 00:00:00")
+	s.Do("POST", "/sites/a/points/SW/commands", `{"value": 20, "hold": true}`).Want(200)
+	b.WaitText("#next", "The override keeps this off")
 
 	enter(b, "#command-hold", "until")
 	enter(b, "#command-until", "2098-07-01T18:30")
@@ -119,6 +121,7 @@ func TestAPointIsHeldListedAndReleased(t *testing.T) {
 	b.WaitText("#value", "24 °C Overridden")
 	b.WaitText("#override", "Held until 1 Jul 2098, 18:30:00 anna")
 	b.WaitText("#commands", "20 °C → 24 °C Override")
+	b.WaitGone("#next .blocked")
 	b.WaitText("#log", "by anna")
 	want(t, "the end", s.Point("a", "SW").Override.Until.UTC().Format("2006-01-02 15:04"), "2098-07-01 16:30") // Berlin's summer
 

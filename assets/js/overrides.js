@@ -41,7 +41,7 @@ const refresh = keepFresh(async (overtaken) => {
     return [key, row];
   }));
   arrange(find("ul", box), [...rows.values()]);
-  find("header", box).hidden = !points.length;
+  find("header", box).hidden = find(".csv", box).hidden = !points.length;
   setText(find("h2", box), t("overrides.count", { Count: points.length }));
   setText(find(".empty", box), answer instanceof Failure ? answer.message : points.length ? "" : t("overrides.none"));
 });

@@ -84,7 +84,7 @@ func TestARestartKeepsWhatTheUserChanged(t *testing.T) {
 	s.Do("PATCH", site+"/points/H01KES01TV/parameters", `{"limits": {"warning_high": 81.5}}`).Want(200)
 	s.Do("DELETE", site+"/programs/LEGIONELLEN", "").Want(200)
 	s.Do("PUT", site+"/schematics/licht", "{name: Eigenes Bild, size: [100, 100]}").Want(200)
-	// A point that the school has no longer, and one that it never had.
+	// One of the school's points goes, although a schematic shows it, and one that it never had comes.
 	s.PutSite("0042", strings.ReplaceAll(s.Do("GET", site, "").Want(200).Body, "H01BRE01SZ", "H01BRE01XX"))
 	before := s.Do("GET", site, "").Body
 

@@ -52,7 +52,7 @@ values:
   - {point: H01HKR01TR, at: [742, 192], label: Rücklauf}
   - {point: H01HKR01DT, at: [742, 244], label: Spreizung}
   - {point: E01SIC01SM, at: [88, 244], label: Einspeisung}
-  - {point: H01BRE01BZ, at: [212, 244], label: Brennerstunden}
+  - {point: H01BRE01SZ, at: [212, 244], label: Brennerstarts}
   - {point: H01RAU01TI, at: [812, 100], label: Raum}
   - {point: H01RAU01SW, at: [940, 100], label: Soll Tag}
   - {point: H01RAU02SW, at: [1068, 100], label: Soll Nacht}
