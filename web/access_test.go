@@ -22,25 +22,33 @@ type rule struct {
 }
 
 var rules = map[string]rule{
-	"GET /assets/*":                      {},
-	"GET /login":                         {},
-	"POST /login":                        {},
-	"POST /preferences":                  {},
-	"POST /logout":                       {auth.Viewer, 303},
-	"GET /password":                      {auth.Viewer, 200},
-	"POST /password":                     {auth.Viewer, 422},
-	"GET /":                              {auth.Viewer, 200},
-	"GET /alarms":                        {auth.Viewer, 200},
-	"GET /alarms/journal":                {auth.Viewer, 200},
-	"GET /alarms/figures":                {auth.Viewer, 200},
-	"GET /alarms/maintenance":            {auth.Viewer, 200},
-	"GET /alarms/{id}":                   {auth.Viewer, 403},
-	"GET /notification":                  {auth.Admin, 403},
-	"GET /sites/{site}":                  {auth.Viewer, 403},
-	"GET /sites/{site}/points":           {auth.Viewer, 403},
-	"GET /sites/{site}/points/{address}": {auth.Viewer, 403},
-	"GET /sites/{site}/meters":           {auth.Viewer, 403},
-	"GET /sites/{site}/meters/{address}": {auth.Viewer, 403},
+	"GET /assets/*":                        {},
+	"GET /login":                           {},
+	"POST /login":                          {},
+	"POST /preferences":                    {},
+	"POST /logout":                         {auth.Viewer, 303},
+	"GET /password":                        {auth.Viewer, 200},
+	"POST /password":                       {auth.Viewer, 422},
+	"GET /":                                {auth.Viewer, 200},
+	"GET /reference":                       {auth.Viewer, 200},
+	"GET /calendars":                       {auth.Viewer, 200},
+	"GET /alarms":                          {auth.Viewer, 200},
+	"GET /alarms/journal":                  {auth.Viewer, 200},
+	"GET /alarms/figures":                  {auth.Viewer, 200},
+	"GET /alarms/maintenance":              {auth.Viewer, 200},
+	"GET /alarms/{id}":                     {auth.Viewer, 403},
+	"GET /meters/review":                   {auth.Viewer, 200},
+	"GET /notification":                    {auth.Admin, 403},
+	"GET /overrides":                       {auth.Viewer, 200},
+	"GET /sites/{site}":                    {auth.Viewer, 403},
+	"GET /sites/{site}/calendar":           {auth.Viewer, 403},
+	"GET /sites/{site}/programs":           {auth.Viewer, 403},
+	"GET /sites/{site}/programs/{program}": {auth.Viewer, 403},
+	"GET /sites/{site}/upload":             {auth.Operator, 403},
+	"GET /sites/{site}/points":             {auth.Viewer, 403},
+	"GET /sites/{site}/points/{address}":   {auth.Viewer, 403},
+	"GET /sites/{site}/meters":             {auth.Viewer, 403},
+	"GET /sites/{site}/meters/{address}":   {auth.Viewer, 403},
 }
 
 // The routes come from the router, so a new one fails here until it has a rule.
@@ -48,6 +56,7 @@ func TestEveryPageNeedsItsRoleAndSite(t *testing.T) {
 	s := startSchool(t)
 	s.PutSite("b", "name: Bad")
 	s.PutSite("c", "name: Rathaus")
+	s.Do("PUT", "/sites/a/programs/P", "{}").Want(200)
 	s.set("TV", 99) // alarm 1
 	elsewhere, routes := s.As(auth.Admin, "b", "c"), 0
 	clients := map[auth.Role]servertest.Client{}
@@ -63,7 +72,7 @@ func TestEveryPageNeedsItsRoleAndSite(t *testing.T) {
 		if r.role == "" {
 			return nil
 		}
-		path := strings.NewReplacer("{site}", "a", "{address}", "EZ", "{id}", "1").Replace(route)
+		path := strings.NewReplacer("{site}", "a", "{address}", "EZ", "{id}", "1", "{program}", "P").Replace(route)
 		if to := s.nobody().DoRoot(method, path, "").Want(303).Header.Get("Location"); !strings.HasPrefix(to, "/login") {
 			t.Errorf("%s %s sends a stranger to %s", method, path, to)
 		}

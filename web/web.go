@@ -16,11 +16,17 @@ import (
 	"github.com/lzh-scada/lzh/internal/gate"
 	"github.com/lzh-scada/lzh/web/account"
 	"github.com/lzh-scada/lzh/web/alarms"
+	"github.com/lzh-scada/lzh/web/calendar"
 	"github.com/lzh-scada/lzh/web/meters"
 	"github.com/lzh-scada/lzh/web/notification"
+	"github.com/lzh-scada/lzh/web/overrides"
 	"github.com/lzh-scada/lzh/web/points"
+	"github.com/lzh-scada/lzh/web/programs"
+	"github.com/lzh-scada/lzh/web/reference"
+	"github.com/lzh-scada/lzh/web/shared"
 	"github.com/lzh-scada/lzh/web/sites"
 	"github.com/lzh-scada/lzh/web/ui"
+	"github.com/lzh-scada/lzh/web/upload"
 )
 
 // New returns the pages and their assets, to be mounted at the root.
@@ -37,7 +43,13 @@ func New(c *centre.Centre, log *slog.Logger) chi.Router {
 	points.Routes(private, app)
 	alarms.Routes(private, app)
 	meters.Routes(private, app)
+	programs.Routes(private, app)
+	calendar.Routes(private, app)
+	overrides.Routes(private, app)
 	notification.Routes(private, app)
+	shared.Routes(private, app)
+	reference.Routes(private, app)
+	upload.Routes(private, app)
 	private.NotFound(app.NotFound)
 	return router
 }
