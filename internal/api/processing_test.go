@@ -40,6 +40,7 @@ func TestAReadOnlyLimitChangesOnlyWithTheDocument(t *testing.T) {
 func TestAPlannedChangeWaitsForItsTimeThroughARestart(t *testing.T) {
 	s := startSchool(t)
 	path, soon := "/sites/a/points/TV/parameters", url.QueryEscape(time.Now().Add(3*time.Second).Format(time.RFC3339Nano))
+	s.Do("PATCH", path+"?at=2020-01-01", `{"hidden": true}`).Want(422, "has passed")
 	s.Do("PATCH", path+"?at=2100-01-01", `{"hidden": true}`).Want(200, `"outcome":"waiting"`, `"activate_at":"2100-01-01T00:00:00+01:00"`)
 	s.Do("PATCH", path+"?at=2100-01-01", `{"mask": 9}`).Want(422)
 	s.Do("PATCH", path+"?at="+soon, `{"mask": 2}`).Want(200)

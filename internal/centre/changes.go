@@ -14,8 +14,12 @@ import (
 	"github.com/lzh-scada/lzh/internal/sitestore"
 )
 
-// activationInterval is how often the centre looks for planned changes that have come due.
-const activationInterval = time.Second
+const (
+	// activationInterval is how often the centre looks for planned changes that have come due.
+	activationInterval = time.Second
+	// lateActivation is how long ago an activation time may be. An earlier one is likely a wrong year.
+	lateActivation = 5 * time.Minute
+)
 
 // Change is a change of a site document, made or planned.
 type Change = sitestore.Change
@@ -41,7 +45,9 @@ func (c *Centre) change(ctx context.Context, siteID string, change Change, at st
 		if change.ActivateAt, err = period.ParseTime(at, s.zone()); err != nil {
 			return Change{}, fault.New(fault.Invalid, "at: %v", err)
 		}
-		change.ActivateAt = change.ActivateAt.In(s.zone())
+		if change.ActivateAt = change.ActivateAt.In(s.zone()); now.Sub(change.ActivateAt) > lateActivation {
+			return Change{}, fault.New(fault.Invalid, "at: %s has passed; leave it out to change at once", period.Format(change.ActivateAt, s.zone()))
+		}
 	}
 	if err := c.needDatabase(ctx); err != nil {
 		return Change{}, err
