@@ -53,6 +53,8 @@ type commandQuery struct {
 	PointPath
 	Format
 	Paging
+	From string `query:"from" doc:"Included"`
+	To   string `query:"to" doc:"Not included"`
 }
 
 type commandList struct {
@@ -92,7 +94,7 @@ func (s *server) commands() {
 	handle(s, route{method: http.MethodGet, path: pointPath + "/commands", role: auth.Viewer, summary: "List commands", response: listResponse[commandList](s)},
 		func(ctx context.Context, in *commandQuery) (*huma.StreamResponse, error) {
 			fetch := func(page centre.Page) ([]centre.Command, string, error) {
-				return s.centre.Commands(ctx, in.Site, in.Address, page)
+				return s.centre.Commands(ctx, in.Site, in.Address, centre.Span{From: in.From, To: in.To}, page)
 			}
 			commands, next, err := fetch(in.page())
 			if err == nil && in.table() {

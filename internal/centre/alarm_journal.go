@@ -47,7 +47,7 @@ func (c *Centre) AlarmJournal(ctx context.Context, filter JournalFilter, page Pa
 		return nil, "", err
 	}
 	before, limit, pageErr := page.read(maxJournalPage)
-	from, to, spanErr := Span{From: filter.From, To: filter.To}.bounds(places.zone())
+	from, to, spanErr := Span{From: filter.From, To: filter.To}.ends(places.zone())
 	err = cmp.Or(pageErr, spanErr, checkHandling(filter.Class, filter.Priority), checkChoice("kind", filter.Kind, alarm.EventKinds()),
 		checkText("point", filter.Point), checkText("actor", filter.Actor), checkText("text", filter.Text), c.needDatabase(ctx))
 	if err != nil {
@@ -55,13 +55,7 @@ func (c *Centre) AlarmJournal(ctx context.Context, filter JournalFilter, page Pa
 	}
 	f := alarm.JournalFilter{
 		Sites: places.keys(), Point: filter.Point, Class: filter.Class, Priority: filter.Priority, Kind: filter.Kind,
-		Actor: filter.Actor, Text: filter.Text, Before: before, Limit: limit + 1,
-	}
-	if filter.From != "" {
-		f.From = new(from.Time())
-	}
-	if filter.To != "" {
-		f.To = new(to.Time())
+		Actor: filter.Actor, Text: filter.Text, From: from, To: to, Before: before, Limit: limit + 1,
 	}
 	found, err := c.alarms.Journal(ctx, f)
 	found, next := cut(found, limit, func(e alarm.Entry) int64 { return e.ID })

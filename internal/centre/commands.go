@@ -118,8 +118,8 @@ func (c *Centre) Command(ctx context.Context, siteID, address string, wish Wish)
 	return commandOf(s, result), nil
 }
 
-// Commands returns the commands to a point, newest first, and the cursor of the next page.
-func (c *Centre) Commands(ctx context.Context, siteID, address string, page Page) ([]Command, string, error) {
+// Commands returns the commands to a point within a span, newest first, and the cursor of the next page.
+func (c *Centre) Commands(ctx context.Context, siteID, address string, span Span, page Page) ([]Command, string, error) {
 	s, _, err := c.point(ctx, siteID, address)
 	if err != nil {
 		return nil, "", err
@@ -128,10 +128,14 @@ func (c *Centre) Commands(ctx context.Context, siteID, address string, page Page
 	if err != nil {
 		return nil, "", err
 	}
+	from, to, err := span.ends(s.zone())
+	if err != nil {
+		return nil, "", err
+	}
 	if err := c.needDatabase(ctx); err != nil {
 		return nil, "", err
 	}
-	entries, err := c.commands.List(ctx, s.Key(), address, before, limit+1)
+	entries, err := c.commands.List(ctx, command.Filter{Site: s.Key(), Point: address, From: from, To: to, Before: before, Limit: limit + 1})
 	entries, next := cut(entries, limit, func(e command.Entry) int64 { return e.Sequence })
 	commands := make([]Command, len(entries))
 	for i, e := range entries {

@@ -48,6 +48,18 @@ func (s Span) bounds(zone *time.Location) (from, to point.Millis, err error) {
 	return from, to, nil
 }
 
+// ends is bounds for the stores that take nil for an open end.
+func (s Span) ends(zone *time.Location) (from, to *time.Time, err error) {
+	start, end, err := s.bounds(zone)
+	if s.From != "" {
+		from = new(start.Time())
+	}
+	if s.To != "" {
+		to = new(end.Time())
+	}
+	return from, to, err
+}
+
 // edges cuts the span by its step. It needs a From; To defaults to now.
 func (s Span) edges(zone *time.Location) ([]point.Millis, error) {
 	from, to, err := s.bounds(zone)

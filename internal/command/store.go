@@ -78,12 +78,22 @@ type Entry struct {
 	record.Command
 }
 
-// List returns the commands to a point, newest first. If before is not 0, it starts below that sequence.
-func (s *Store) List(ctx context.Context, site point.SiteKey, address string, before int64, limit int) ([]Entry, error) {
+// Filter selects the commands to a point.
+type Filter struct {
+	Site     point.SiteKey
+	Point    string
+	From, To *time.Time // nil: open
+	Before   int64      // only sequences below this one; 0: all
+	Limit    int
+}
+
+// List returns commands, newest first.
+func (s *Store) List(ctx context.Context, f Filter) ([]Entry, error) {
 	rows, _ := s.pool.Query(ctx, `
 		SELECT sequence, id, time, point, actor, value, state, old_value, old_state, result, refusal, detail, action
 		FROM commands WHERE site = $1 AND point = $2 AND ($3::bigint = 0 OR sequence < $3)
-		ORDER BY sequence DESC LIMIT $4`, site, address, before, limit)
+			AND ($4::timestamptz IS NULL OR time >= $4) AND ($5::timestamptz IS NULL OR time < $5)
+		ORDER BY sequence DESC LIMIT $6`, f.Site, f.Point, f.Before, f.From, f.To, f.Limit)
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (e Entry, err error) {
 		var at time.Time
 		err = row.Scan(&e.Sequence, &e.ID, &at, &e.Point, &e.Actor, &e.Value, &e.State, &e.OldValue, &e.OldState, &e.Result, &e.Refusal, &e.Detail, &e.Action)
