@@ -104,6 +104,7 @@ const load = latest(async (overtaken) => {
 
 setText(find("#period"), dateFormat(formats.period).formatRange(wallClock(from), lastDay(to)));
 find(".csv", box).setAttribute("href", apiURL(path, { from, to, step, format: "csv", style: csvStyle }));
+document.addEventListener("corrected", load);
 onUpdate((update) => {
   if (update.snapshot || update.health || Date.now() - askedAt > EVERY) load();
 });

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/netip"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -37,6 +38,7 @@ var rules = map[string]rule{
 	"PUT /sites/{site}":                             {role: auth.Engineer, body: school, elsewhere: 403},
 	"GET /sites/{site}/devices":                     {role: auth.Viewer, elsewhere: 403},
 	"GET /sites/{site}/points":                      {role: auth.Viewer, elsewhere: 403},
+	"POST /sites/{site}/readings/preview":           {role: auth.Operator, body: "[]", elsewhere: 403},
 	"POST /sites/{site}/readings":                   {role: auth.Operator, body: `[{"point": "EZ", "time": "2026-01-01", "value": 1}]`, elsewhere: 403},
 	"GET " + point:                                  {role: auth.Viewer, elsewhere: 403},
 	"GET " + point + "/commands":                    {role: auth.Viewer, elsewhere: 403},
@@ -69,6 +71,8 @@ var rules = map[string]rule{
 	"GET /program-templates":                        {role: auth.Viewer, elsewhere: 200},
 	"PUT /program-templates/{name}":                 {role: auth.Engineer, body: "{}"},
 	"DELETE /program-templates/{name}":              {role: auth.Engineer},
+	"GET /history":                                  {role: auth.Viewer, query: "point=a:TV", elsewhere: 403},
+	"GET /consumption":                              {role: auth.Viewer, query: "from=2026-01-01&to=2026-01-02", elsewhere: 200},
 	"POST /history/compact":                         {role: auth.Admin, elsewhere: 403},
 	"GET /alarms":                                   {role: auth.Viewer, elsewhere: 200},
 	"GET /alarms/{id}":                              {role: auth.Viewer, elsewhere: 403},
@@ -92,6 +96,28 @@ var rules = map[string]rule{
 	"GET /maintenance":                      {role: auth.Viewer, elsewhere: 200},
 	"POST /sites/{site}/maintenance":        {role: auth.Operator, body: `{"reason": "x", "to": "1h"}`, elsewhere: 403},
 	"DELETE /sites/{site}/maintenance/{id}": {role: auth.Operator, elsewhere: 403},
+
+	"GET /sites/{site}/meter-tree":                 {role: auth.Viewer, query: "from=2026-01-01&to=2026-01-02", elsewhere: 403},
+	"GET /consumption/changes":                     {role: auth.Viewer, elsewhere: 200},
+	"GET /meters/findings":                         {role: auth.Viewer, elsewhere: 200},
+	"GET /meters/corrections":                      {role: auth.Viewer, elsewhere: 200},
+	"POST " + point + "/exchanges":                 {role: auth.Operator, body: `{"time": "2020-01-01", "old_end": 5, "new_start": 0, "reason": "x"}`, elsewhere: 403},
+	"POST " + point + "/decisions":                 {role: auth.Operator, body: `{"time": "2021-01-02", "value": 0, "action": "confirm", "reason": "x"}`, elsewhere: 403},
+	"POST " + point + "/corrections/{id}/withdraw": {role: auth.Operator, body: `{"reason": "x"}`, elsewhere: 403},
+
+	"GET /energy":                      {role: auth.Viewer, query: "period=2026", elsewhere: 200},
+	"GET /energy/ranking":              {role: auth.Viewer, query: "period=2026&use=electricity", elsewhere: 200},
+	"GET /sites/{site}/energy":         {role: auth.Viewer, query: "period=2026", elsewhere: 403},
+	"GET /sites/{site}/energy/days":    {role: auth.Viewer, query: "period=2026", elsewhere: 403},
+	"GET /sites/{site}/energy/load":    {role: auth.Viewer, query: "period=2026-01", elsewhere: 403},
+	"POST " + point + "/reading-check": {role: auth.Operator, body: `{"value": 1}`, elsewhere: 403},
+	"GET /weather":                     {role: auth.Viewer, elsewhere: 200},
+	"POST /weather":                    {role: auth.Engineer, body: "STATIONS_ID;MESS_DATUM;TMK\n1;20260101;2.5", elsewhere: 403},
+
+	"GET /sites/{site}/trend-views":         {role: auth.Viewer, elsewhere: 403},
+	"POST /sites/{site}/trend-views":        {role: auth.Operator, body: trendView("new"), elsewhere: 403},
+	"PUT /sites/{site}/trend-views/{id}":    {role: auth.Operator, body: trendView("renamed"), elsewhere: 403},
+	"DELETE /sites/{site}/trend-views/{id}": {role: auth.Operator, elsewhere: 403},
 
 	"GET /notification":                     {role: auth.Admin, elsewhere: 403},
 	"PUT /notification":                     {role: auth.Admin, body: hookToSelf, elsewhere: 403},
@@ -124,8 +150,10 @@ func operationsOf(c servertest.Client) (operations []string) {
 func TestEveryRouteNeedsItsRoleAndSite(t *testing.T) {
 	s := startSchool(t)
 	s.PutSite("b", "name: Bad")
-	s.Feed("a", "TV", "2026-01-01", 99) // alarm 1
+	s.Feed("a", "TV", "2026-01-01", 99)                  // alarm 1
+	feedDays(s, "EZ", "2021-01-01", 0.5, 0, 0.5, 0, 0.5) // two findings
 	s.Do("PUT", "/calendars/anna", week).Want(200)
+	s.Do("POST", "/sites/a/trend-views", trendView("first")).Want(201)
 	s.As(auth.Viewer, "a") // token 1
 	nobody, stranger, elsewhere := servertest.Client{TB: t, Base: s.Base}, servertest.Client{TB: t, Base: s.Base, Token: "lzh_guess"}, s.As(auth.Admin, "b")
 	clients := map[auth.Role]servertest.Client{}
@@ -143,7 +171,7 @@ func TestEveryRouteNeedsItsRoleAndSite(t *testing.T) {
 		r.body = strings.ReplaceAll(r.body, "{base}", s.Base)
 		s.AddUser("anna", auth.Viewer, "a")
 		address := "SW"
-		if strings.HasSuffix(template, "consumption") {
+		if regexp.MustCompile(`/(consumption|exchanges|decisions|withdraw|reading-check)$`).MatchString(template) {
 			address = "EZ"
 		}
 		path := strings.NewReplacer("{site}", "a", "{program}", "P", "{address}", address, "{id}", "1", "{name}", "anna").Replace(template) + "?" + r.query

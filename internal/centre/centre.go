@@ -22,6 +22,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/history"
 	"github.com/lzh-scada/lzh/internal/library"
 	"github.com/lzh-scada/lzh/internal/logbook"
+	"github.com/lzh-scada/lzh/internal/meterstore"
 	"github.com/lzh-scada/lzh/internal/notify"
 	"github.com/lzh-scada/lzh/internal/receiver"
 	"github.com/lzh-scada/lzh/internal/runner"
@@ -29,6 +30,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/sitestore"
 	"github.com/lzh-scada/lzh/internal/spool"
 	"github.com/lzh-scada/lzh/internal/transport"
+	"github.com/lzh-scada/lzh/internal/trendview"
 )
 
 // settlePatience is how long a request waits for its records to become readable. They are safe in the
@@ -55,11 +57,13 @@ type Centre struct {
 	access     *auth.Store
 	documents  *sitestore.Store
 	history    *history.Store
+	figures    *meterstore.Store
 	alarms     *alarm.Store
 	board      *alarm.Board
 	commands   *command.Store
 	logs       *logbook.Store
 	schematics *schematic.Store
+	trendViews *trendview.Store
 	notifier   *notify.Notifier
 
 	sites      registry
@@ -81,8 +85,9 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 		log: config.Log, pool: config.Pool, uploads: make(chan struct{}, 2),
 		documents: sitestore.New(config.Pool), history: history.New(config.Pool, config.Log),
 		alarms: alarm.NewStore(config.Pool), commands: command.NewStore(config.Pool), logs: logbook.NewStore(config.Pool),
+		trendViews: trendview.NewStore(config.Pool),
 	}
-	c.board = alarm.NewBoard(c.alarms)
+	c.board, c.figures = alarm.NewBoard(c.alarms), meterstore.New(config.Pool, c.history)
 	var err error
 	if c.access, err = auth.NewStore(config.Pool, config.AdminToken); err != nil {
 		return nil, err
@@ -117,6 +122,7 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 		return nil, err
 	}
 	c.background.Go(func() { c.activateChanges(running) })
+	c.background.Go(func() { c.keepFigures(running) })
 	c.background.Go(func() { c.keepPruning(running) })
 	c.background.Go(func() { c.notifier.Run(running) })
 	return c, nil

@@ -8,7 +8,7 @@ import (
 
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/meter"
-	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/meterstore"
 	"github.com/lzh-scada/lzh/internal/record"
 )
 
@@ -46,44 +46,51 @@ func (c *Centre) Consumption(ctx context.Context, siteID, address string, span S
 // of its site. An error comes last; a refusal comes before any figure.
 func (c *Centre) Consumptions(ctx context.Context, meters []MeterRef, span Span) iter.Seq2[MeterConsumption, error] {
 	return func(yield func(MeterConsumption, error) bool) {
-		found, edges, err := c.planConsumptions(ctx, meters, span)
+		requests, err := c.planConsumptions(ctx, meters, span)
 		if err != nil {
 			yield(MeterConsumption{}, err)
 			return
 		}
-		for _, m := range found {
-			intervals, err := m.definition.Consume(ctx, c.history, edges[m.zone.String()])
-			if !yield(m.consumption(intervals), err) || err != nil {
+		i := 0
+		for intervals, err := range c.figures.Consume(ctx, requests) {
+			if !yield(MeterConsumption{meters[i].Site, meters[i].Address, consumptionOf(requests[i].Meter, intervals)}, err) {
 				return
 			}
+			i++
 		}
 	}
 }
 
 // planConsumptions finds the meters, and cuts the span in each of their zones.
-func (c *Centre) planConsumptions(ctx context.Context, meters []MeterRef, span Span) ([]*siteMeter, map[string][]point.Millis, error) {
+func (c *Centre) planConsumptions(ctx context.Context, meters []MeterRef, span Span) ([]meterstore.Request, error) {
 	span.Step = cmp.Or(span.Step, "day")
-	found, edges := make([]*siteMeter, len(meters)), map[string][]point.Millis{}
+	requests, byZone := make([]meterstore.Request, len(meters)), map[string]*meterstore.Span{}
 	for i, ref := range meters {
 		m, err := c.meter(ctx, auth.Viewer, ref)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
-		if found[i] = m; edges[m.zone.String()] == nil {
-			if edges[m.zone.String()], err = span.edges(m.zone); err != nil {
-				return nil, nil, err
+		zone := m.definition.Zone
+		if byZone[zone.String()] == nil {
+			edges, err := span.edges(zone)
+			if err != nil {
+				return nil, err
+			}
+			if byZone[zone.String()], err = meterstore.NewSpan(edges, zone); err != nil {
+				return nil, err
 			}
 		}
+		requests[i] = meterstore.Request{Meter: m.definition, Span: byZone[zone.String()]}
 	}
-	return found, edges, c.needDatabase(ctx)
+	return requests, c.needDatabase(ctx)
 }
 
-func (m *siteMeter) consumption(intervals []meter.Interval) MeterConsumption {
+func consumptionOf(m meterstore.Meter, intervals []meter.Interval) Consumption {
 	result := Consumption{Unit: m.Unit, Total: record.Number(meter.Sum(intervals).Total), Intervals: make([]Interval, len(intervals))}
 	for i, in := range intervals {
-		result.Intervals[i] = intervalOf(in, m.zone)
+		result.Intervals[i] = intervalOf(in, m.Zone)
 	}
-	return MeterConsumption{Site: m.Site, Address: m.Address, Consumption: result}
+	return result
 }
 
 func intervalOf(in meter.Interval, zone *time.Location) Interval {

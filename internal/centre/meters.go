@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"time"
 
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/fault"
 	"github.com/lzh-scada/lzh/internal/meter"
+	"github.com/lzh-scada/lzh/internal/meterstore"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/site"
 )
@@ -61,8 +61,7 @@ type siteMeters struct {
 type siteMeter struct {
 	Meter
 	config     *site.Point
-	zone       *time.Location
-	definition *meter.Meter // without corrections
+	definition meterstore.Meter
 }
 
 // meters returns the site's meters. They are worked out once for each document.
@@ -75,14 +74,15 @@ func (s *runningSite) meters() *siteMeters {
 	meters := &siteMeters{document: doc, byAddress: map[string]*siteMeter{}}
 	for _, p := range state.Points {
 		if config := p.Config; config.Kind == point.Counter {
-			m := &siteMeter{config: config, zone: doc.Zone(), definition: &meter.Meter{
+			m := &siteMeter{config: config, definition: meterstore.Meter{Zone: doc.Zone(), Unit: config.ConsumptionUnit()}}
+			m.definition.Meter = &meter.Meter{
 				ID:      point.ID{Site: s.Key(), Point: p.Key},
 				Factors: config.ConsumptionFactors(doc.Zone()),
 				Settings: meter.Settings{
 					Rollover: config.Modulus(), Reversible: config.Reversible,
 					Poll: doc.PollInterval(config), Differences: config.Meter.Differences.Std(),
 				},
-			}}
+			}
 			meters.all, meters.byAddress[config.Address] = append(meters.all, m), m
 		}
 	}
@@ -104,7 +104,7 @@ func (s *siteMeters) parts(v *site.VirtualMeter) (parts []meter.Part) {
 		if i >= len(v.Add) {
 			weight = -weight
 		}
-		parts = append(parts, meter.Part{Meter: s.byAddress[address].definition, Weight: weight})
+		parts = append(parts, meter.Part{Meter: s.byAddress[address].definition.Meter, Weight: weight})
 	}
 	return parts
 }

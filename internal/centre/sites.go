@@ -175,7 +175,7 @@ func (c *Centre) latestFor(ctx context.Context, s *runningSite, old, doc *site.D
 		if last, err := c.lastBefore(ctx, series{id: point.ID{Site: s.Key(), Point: state.Key}}, math.MaxInt64); err != nil {
 			return nil, err
 		} else if last.Time != 0 || state.Time != 0 {
-			report.Add(document.Index("points", i), p.Address+" has readings, which another unit or scale would falsify", "give the new counter an address of its own")
+			report.Add(document.Index("points", i), p.Address+" has readings, which another unit or scale would falsify", "leave both as they are, and add a factor with its date under meter.factors (and meter.unit for another unit)")
 		}
 	}
 	if err := report.Err(); err != nil || !added {

@@ -144,6 +144,14 @@ func TestReportingAndLoggingFlags(t *testing.T) {
 	}
 }
 
+func TestEveryDifferenceIsStoredThoughItEqualsTheLast(t *testing.T) {
+	r := newRig(t, `{address: Z, kind: counter, device: plc, source: c, meter: {differences: 1s}}`)
+	for at := 0 * s; at < 3*s; at += s {
+		r.at(at).poll("Z", 5)
+	}
+	r.wantHistory("Z", "0s 5", "1s 5", "2s 5")
+}
+
 func TestACounterMovedToAnotherRegisterCountsOnAsAfterAnExchange(t *testing.T) {
 	const moved = `{address: Z, kind: counter, device: plc, source: other}`
 	r := newRig(t, counter)

@@ -31,7 +31,10 @@ func (s *Store) Drop(ctx context.Context, id point.ID, before point.Millis) erro
 		}
 		old, _ := cutBefore(samples, before)
 		kept := samples[len(old)-1:]
-		_, err = tx.Exec(ctx, `DELETE FROM history_chunks WHERE site = $1 AND point = $2 AND first_at < $3`, id.Site, id.Point, kept[0].Time)
+		dropped, err := tx.Exec(ctx, `DELETE FROM history_chunks WHERE site = $1 AND point = $2 AND first_at < $3`, id.Site, id.Point, kept[0].Time)
+		if err == nil && dropped.RowsAffected() > 0 {
+			err = noteChanges(ctx, tx, id.Site, []int32{int32(id.Point)}, []int64{int64(Beginning)})
+		}
 		if err != nil || len(kept) == len(samples) {
 			return err
 		}

@@ -35,16 +35,28 @@ func (s *Store) Import(ctx context.Context, site point.SiteKey, series []point.S
 // importToJournal spares a few readings the rewriting of chunks.
 func (s *Store) importToJournal(ctx context.Context, site point.SiteKey, series []point.Series) error {
 	var samples []point.Keyed
+	changes := Changes{}
 	for _, one := range series {
 		for _, sample := range one.Samples {
 			samples = append(samples, point.Keyed{Key: one.Key, Sample: sample})
+			changes.add(point.ID{Site: site, Point: one.Key}, sample.Time)
 		}
+	}
+	var keys []int32
+	var firsts []int64
+	for id, first := range changes {
+		keys, firsts = append(keys, int32(id.Point)), append(firsts, int64(first))
 	}
 	var rows journalRows
 	if err := rows.add(site, samples); err != nil {
 		return err
 	}
-	return pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error { return rows.write(ctx, tx) })
+	return pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+		if err := rows.write(ctx, tx); err != nil {
+			return err
+		}
+		return noteChanges(ctx, tx, site, keys, firsts)
+	})
 }
 
 func (s *Store) importToChunks(ctx context.Context, site point.SiteKey, series []point.Series) error {

@@ -56,7 +56,14 @@ func (f *folder) merge(ctx context.Context, tx pgx.Tx, site point.SiteKey, serie
 	if len(series) == 0 {
 		return nil
 	}
-	nearby, err := chunksNear(ctx, tx, site, series)
+	keys, firsts, lasts := make([]int32, len(series)), make([]int64, len(series)), make([]int64, len(series))
+	for i, one := range series {
+		keys[i], firsts[i], lasts[i] = int32(one.Key), int64(one.Samples[0].Time), int64(one.Samples[len(one.Samples)-1].Time)
+	}
+	if err := noteChanges(ctx, tx, site, keys, firsts); err != nil {
+		return err
+	}
+	nearby, err := chunksNear(ctx, tx, site, keys, firsts, lasts)
 	if err != nil {
 		return err
 	}
@@ -92,12 +99,8 @@ func (f *folder) merge(ctx context.Context, tx pgx.Tx, site point.SiteKey, serie
 	return err
 }
 
-// chunksNear returns for each series the chunks within its time and the nearest on either side.
-func chunksNear(ctx context.Context, tx pgx.Tx, site point.SiteKey, series []point.Series) (map[point.Key][]extent, error) {
-	keys, firsts, lasts := make([]int32, len(series)), make([]int64, len(series)), make([]int64, len(series))
-	for i, one := range series {
-		keys[i], firsts[i], lasts[i] = int32(one.Key), int64(one.Samples[0].Time), int64(one.Samples[len(one.Samples)-1].Time)
-	}
+// chunksNear returns for each point the chunks between its two times and the nearest on either side.
+func chunksNear(ctx context.Context, tx pgx.Tx, site point.SiteKey, keys []int32, firsts, lasts []int64) (map[point.Key][]extent, error) {
 	rows, _ := tx.Query(ctx, `
 		SELECT new.point, c.first_at, c.last_at, c.count
 		FROM unnest($2::integer[], $3::bigint[], $4::bigint[]) AS new (point, first_at, last_at), LATERAL (
@@ -111,7 +114,7 @@ func chunksNear(ctx context.Context, tx pgx.Tx, site point.SiteKey, series []poi
 			 WHERE site = $1 AND point = new.point AND first_at > new.last_at ORDER BY first_at LIMIT 1)
 		) c
 		ORDER BY new.point, c.first_at`, site, keys, firsts, lasts)
-	nearby := make(map[point.Key][]extent, len(series))
+	nearby := make(map[point.Key][]extent, len(keys))
 	var key point.Key
 	var e extent
 	_, err := pgx.ForEachRow(rows, []any{&key, &e.first, &e.last, &e.count}, func() error {

@@ -35,12 +35,13 @@ type Correction struct {
 	First, Last point.Millis // of the finding; both are the time of an exchange
 	Previous    float64      // the finding's; of an exchange, the old meter's last reading
 	Value       float64      // the finding's; of an exchange, the new meter's first reading
+	Verdict     Verdict      // the finding's
 	Figure      float64      // for Replace and Book
 }
 
 // Decide returns the correction that an action on a finding makes, or tells why it makes no sense.
 func (s Settings) Decide(f Finding, action Action, figure float64) (Correction, error) {
-	c := Correction{Action: action, First: f.First, Last: f.Last, Previous: f.Previous, Value: f.Value, Figure: tidy(figure)}
+	c := Correction{Action: action, First: f.First, Last: f.Last, Previous: f.Previous, Value: f.Value, Verdict: f.Verdict, Figure: tidy(figure)}
 	switch {
 	case !slices.Contains([]Action{Confirm, Keep, Omit, Replace, Restart, Book}, action):
 		return c, errors.New("the action must be confirm, keep, omit, replace, reset or book")
@@ -56,13 +57,15 @@ func (s Settings) Decide(f Finding, action Action, figure float64) (Correction, 
 	return c, nil
 }
 
+// Confirmed reports whether a person has confirmed a finding, as it is now.
+func (s Settings) Confirmed(f Finding) bool {
+	return slices.ContainsFunc(s.Corrections, func(c Correction) bool {
+		return c.Action == Confirm && c.First == f.First && c.Verdict == f.Verdict && c.Value == f.Value && c.Previous == f.Previous
+	})
+}
+
 // Fits reports whether a register can show a number.
 func Fits(reading float64) bool { return math.Abs(reading) <= widest }
-
-// NewExchange returns the correction for a meter that was exchanged at a time.
-func NewExchange(at point.Millis, oldEnd, newStart float64) Correction {
-	return Correction{Action: Exchange, First: at, Last: at, Previous: tidy(oldEnd), Value: tidy(newStart)}
-}
 
 // rulingOn returns the latest decision that says what to book on the way to a level, or nil.
 func (s *Settings) rulingOn(l level) *Correction {

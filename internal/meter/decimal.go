@@ -18,6 +18,29 @@ func add(a, b float64) float64 {
 	return roundTo(sum, faithfulDigits-wholeDigits(max(math.Abs(a), math.Abs(b), math.Abs(sum))))
 }
 
+// longSum adds many figures and rounds once. Rounding after each would drift where they have all 15
+// digits, as they may after a factor.
+type longSum struct {
+	sum, lost float64 // lost is what the additions could not hold
+	size      float64 // the sum without signs
+	terms     int
+}
+
+func (s *longSum) add(x float64) {
+	sum := s.sum + x
+	taken := sum - s.sum
+	s.lost += (s.sum - (sum - taken)) + (x - taken)
+	s.sum, s.size, s.terms = sum, s.size+math.Abs(x), s.terms+1
+}
+
+// result returns NaN for no figures.
+func (s *longSum) result() float64 {
+	if s.terms == 0 {
+		return math.NaN()
+	}
+	return roundTo(s.sum+s.lost, faithfulDigits-wholeDigits(s.size))
+}
+
 // Multiply returns a × b, rounded at the 15th digit: 0.1 × 3 is 0.3.
 func Multiply(a, b float64) float64 { return tidy(a * b) }
 

@@ -145,22 +145,6 @@ func (m *Meter) Extent(ctx context.Context, src Source) (from, to point.Millis, 
 	return from, to, nil
 }
 
-// Around returns a register's last reading before a time and its first one after it. Either is nil if
-// there is none.
-func (m *Meter) Around(ctx context.Context, src Source, t point.Millis) (before, after *point.Sample, err error) {
-	src = corrected(src, m.Corrections)
-	if s, found, err := first(src.Backward(ctx, m.ID, t), usable); err != nil {
-		return nil, nil, err
-	} else if found {
-		before = &s
-	}
-	s, found, err := first(src.Samples(ctx, m.ID, t+1, endOfTime), usable)
-	if found {
-		after = &s
-	}
-	return before, after, err
-}
-
 // first returns the first of the samples that matches.
 func first(samples iter.Seq2[point.Sample, error], matches func(point.Sample) bool) (s point.Sample, found bool, err error) {
 	for s, err := range samples {

@@ -58,17 +58,13 @@ func Unknown(from, to point.Millis) Interval {
 
 // Sum returns intervals with their total.
 func Sum(intervals []Interval) Consumption {
-	total := math.NaN()
+	var total longSum
 	for i := range intervals {
-		switch interval := &intervals[i]; {
-		case interval.Quality == Missing:
-		case math.IsNaN(total):
-			total = interval.Value
-		default:
-			total = add(total, interval.Value)
+		if intervals[i].Quality != Missing {
+			total.add(intervals[i].Value)
 		}
 	}
-	return Consumption{Total: total, Intervals: intervals}
+	return Consumption{Total: total.result(), Intervals: intervals}
 }
 
 // Join returns the interval that neighbouring ones make up. It is what Consume gives for their outer

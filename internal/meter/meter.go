@@ -17,6 +17,10 @@ import (
 	"github.com/lzh-scada/lzh/internal/point"
 )
 
+// Edition must grow with every change of this package that can change a figure or a finding. Those that
+// are stored are then worked out again.
+const Edition = 1
+
 // Settings describe a meter's register.
 type Settings struct {
 	// Rollover is the value at which the register starts again from zero, or 0 if it does not.

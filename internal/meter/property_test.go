@@ -3,8 +3,8 @@ package meter_test
 import (
 	"flag"
 	"math"
-	"math/rand/v2"
 	"os"
+	"slices"
 	"testing"
 	"time"
 
@@ -24,52 +24,6 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-// drawHistory draws up to some weeks of readings near a clock change or a new year, with every kind
-// of fault at a rate from never to nearly always.
-func drawHistory(t *rapid.T, s meter.Settings) metertest.History {
-	date := rapid.SampledFrom([]string{"2025-03-24", "2025-10-20", "2025-12-27"}).Draw(t, "start")
-	faults := rapid.SampledFrom([]int{10, 30, 300, 3000}).Draw(t, "one fault in about a tenth of")
-	late := rapid.SampledFrom([]int64{1, 2000, 800_000}).Draw(t, "lateness")
-	random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-
-	var h metertest.History
-	now, register := point.At(must(period.ParseTime(date, time.UTC))), random.Int64N(2e6) // in thousandths
-	var stuck, offset, until int64
-	for i := range rapid.SampledFrom([]int64{3, 40, 600, 2000}).Draw(t, "readings") {
-		now += quarter
-		register += random.Int64N(5000) * min(1, random.Int64N(4))
-		if s.Reversible {
-			register -= random.Int64N(3500)
-		}
-		sample := point.Sample{Time: now + point.Millis(random.Int64N(late))}
-		switch random.IntN(faults) {
-		case 0:
-			register = random.Int64N(3) * random.Int64N(1e6)
-		case 1:
-			sample.Status, sample.LastSave = point.Discontinuity, float64(register)/1000
-			register = random.Int64N(1e5)
-		case 2:
-			now += point.Millis(random.IntN(200)) * quarter
-		case 3:
-			sample.Status = point.SensorFault
-		case 4:
-			stuck, offset, until = 1, random.Int64N(2)*65535e3, i+1+random.Int64N(3)
-		case 5:
-			stuck, offset, until = 0, random.Int64N(4e6)-2e6, i+1+random.Int64N(200)
-		}
-		shown := register
-		if i < until {
-			shown = (1-stuck)*register + offset
-		}
-		if modulus := int64(s.Rollover * 1000); modulus > 0 {
-			shown = (shown%modulus + modulus) % modulus
-		}
-		sample.Value = float64(shown) / 1000
-		h = append(h, sample)
-	}
-	return h
-}
-
 // billionths returns a figure as a whole number, in which sums are exact.
 func billionths(v float64) int64 {
 	if math.IsNaN(v) {
@@ -86,7 +40,7 @@ func TestQuarterHoursAddUpWhateverTheRange(t *testing.T) {
 			Rollover:   rapid.SampledFrom([]float64{0, 0, 1000, 838860.8}).Draw(t, "rollover"),
 			Reversible: rapid.IntRange(0, 3).Draw(t, "reversible") == 3,
 		}
-		h := drawHistory(t, s)
+		h := metertest.DrawHistory(t, s, metertest.DrawStart(t))
 		from, to := (h[0].Time/quarter-100)*quarter, (h[len(h)-1].Time/quarter+100)*quarter
 		by := func(step period.Step) meter.Consumption {
 			return consume(h, s, must(period.Edges(from.Time(), to.Time(), step, zone))...)
@@ -166,6 +120,72 @@ func TestFaultsDoNotChangeTheTotal(t *testing.T) {
 		got := consume(h, meter.Settings{Rollover: modulus / 1000}, 0, h[len(h)-1].Time).Intervals[0]
 		if want := float64(used) / 1000; got.Value != want || got.Quality != meter.Measured {
 			t.Fatalf("got %+v, want %v, measured", got, want)
+		}
+	})
+}
+
+// Whatever is laid over the readings, an interval is what its quarter hours make up, in figure and quality.
+func TestCorrectedAndVirtualMetersAddUp(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		zone := must(time.LoadLocation("Europe/Berlin"))
+		start := metertest.DrawStart(t)
+		meters, readings := metertest.DrawMeters(t, 0, start)
+		corrections := map[point.ID][]meter.Correction{}
+		for _, m := range meters[:len(readings)] {
+			for range rapid.IntRange(0, 4).Draw(t, "corrections") {
+				corrections[m.ID] = append(corrections[m.ID], metertest.DrawCorrection(t, m.With(corrections), readings[m.ID.Point]))
+			}
+		}
+		m := rapid.SampledFrom(meters).Draw(t, "meter").With(corrections)
+		from, to := start-100*quarter, start+3000*quarter
+		by := func(step period.Step) []meter.Interval {
+			return must(m.Consume(t.Context(), readings, must(period.Edges(from.Time(), to.Time(), step, zone))))
+		}
+		quarters := by(period.QuarterHour)
+		for _, step := range []period.Step{period.Day, period.Month, period.Year} {
+			for _, got := range by(step) {
+				parts := quarters[(got.From-from)/quarter : (got.To-from)/quarter]
+				metertest.WantInterval(t, got, meter.Join(parts))
+				sum := 0.0
+				for _, part := range parts {
+					if part.Quality != meter.Missing {
+						sum += part.Value
+					}
+				}
+				if got.Quality != meter.Missing && math.Abs(got.Value-sum) > 2e-6+1e-11*math.Abs(sum) {
+					t.Fatalf("the quarter hours of %+v add up to %v", got, sum)
+				}
+			}
+		}
+		for i := 0; i < len(quarters); i += 211 {
+			alone := must(m.Consume(t.Context(), readings, []point.Millis{quarters[i].From, quarters[i].To}))
+			metertest.WantInterval(t, alone[0], quarters[i])
+		}
+	})
+}
+
+// Stored figures rest on this: other readings from some time on change nothing before their reach.
+func TestChangedReadingsReachNoFurtherBack(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		start := metertest.DrawStart(t)
+		meters, readings := metertest.DrawMeters(t, 0, start)
+		m, old := meters[0], readings[0]
+		for range rapid.IntRange(0, 3).Draw(t, "corrections") {
+			m.Corrections = append(m.Corrections, metertest.DrawCorrection(t, m, old))
+		}
+		kept := int(rapid.Uint64().Draw(t, "seed") * 2654435761 % uint64(len(old)))
+		changed := append(old[:kept:kept], metertest.DrawHistory(t, m.Settings, old[kept].Time)...)
+		reach := must(m.Reach(t.Context(), changed, old[kept].Time))
+		edges := []point.Millis{start - 200*quarter, start - 199*quarter}
+		for edge := edges[1] + quarter; edge <= reach; edge += quarter {
+			edges = append(edges, edge)
+		}
+		before, after := must(m.Consume(t.Context(), old, edges)), must(m.Consume(t.Context(), changed, edges))
+		for i := range before {
+			metertest.WantInterval(t, after[i], before[i])
+		}
+		if a, b := must(meter.Review(t.Context(), old, m.ID, m.Settings, 0, reach)), must(meter.Review(t.Context(), changed, m.ID, m.Settings, 0, reach)); !slices.Equal(a, b) {
+			t.Fatalf("the findings were %+v and are %+v", a, b)
 		}
 	})
 }

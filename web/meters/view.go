@@ -74,6 +74,14 @@ func (v view) stepLinks(ctx context.Context) []ui.Link {
 	return links
 }
 
+// periodLinks offer the tree of meters a month or a year, which are the periods of the steps day and month.
+func (v view) periodLinks(ctx context.Context) []ui.Link {
+	return []ui.Link{
+		{Text: locale.T(ctx, "step.month"), Href: link("day", v.at), Current: v.step == "day"},
+		{Text: locale.T(ctx, "step.year"), Href: link("month", v.at), Current: v.step == "month"},
+	}
+}
+
 func link(step string, at time.Time) string { return "?step=" + step + "&at=" + iso(at) }
 
 func iso(day time.Time) string { return day.Format(time.DateOnly) }

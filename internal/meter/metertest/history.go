@@ -1,4 +1,4 @@
-// Package metertest holds a meter's history in memory, for tests.
+// Package metertest holds a meter's history in memory, and draws meters for property tests.
 package metertest
 
 import (
@@ -21,6 +21,19 @@ func (h History) Samples(_ context.Context, _ point.ID, from, to point.Millis) i
 // Backward yields the samples before a time, newest first.
 func (h History) Backward(_ context.Context, _ point.ID, before point.Millis) iter.Seq2[point.Sample, error] {
 	return samples(slices.Backward(h[:h.index(before)]))
+}
+
+// Histories is a meter.Source that has a history for each point key.
+type Histories []History
+
+// Samples yields the samples in [from, to), oldest first.
+func (h Histories) Samples(ctx context.Context, id point.ID, from, to point.Millis) iter.Seq2[point.Sample, error] {
+	return h[id.Point].Samples(ctx, id, from, to)
+}
+
+// Backward yields the samples before a time, newest first.
+func (h Histories) Backward(ctx context.Context, id point.ID, before point.Millis) iter.Seq2[point.Sample, error] {
+	return h[id.Point].Backward(ctx, id, before)
 }
 
 func (h History) index(t point.Millis) int {
