@@ -59,6 +59,7 @@ func (c checker) checkSite() {
 		c.checkCalculationOrder()
 		c.checkMeterNesting()
 		c.checkPlants()
+		c.checkEnergy()
 		c.checkWithDrivers()
 	}
 }

@@ -41,6 +41,7 @@ type Document struct {
 	Calendar  []program.Entry   `json:"calendar,omitempty"`
 	Calendars []string          `json:"calendars,omitempty"` // the shared ones that the site follows
 
+	Energy    Energy    `json:"energy,omitzero"`
 	Retention Retention `json:"retention,omitzero"`
 
 	Gateways reserved `json:"gateways,omitzero" hidden:"true"`
