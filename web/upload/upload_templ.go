@@ -87,11 +87,11 @@ func page(doc *site.Document) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = choice("decimal", "comma", "1.234,5", "point", "1,234.5").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = choice("decimal", locale.T(ctx, "upload.decimal"), "comma", "1.234,5", "point", "1,234.5").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = choice("date_order", "dmy", "31/01/2026", "mdy", "01/31/2026").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = choice("date_order", locale.T(ctx, "upload.date_order"), "dmy", "31/01/2026", "mdy", "01/31/2026").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -148,7 +148,7 @@ func page(doc *site.Document) templ.Component {
 	})
 }
 
-func choice(name, first, firstExample, second, secondExample string) templ.Component {
+func choice(name, label, first, firstExample, second, secondExample string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -170,9 +170,9 @@ func choice(name, first, firstExample, second, secondExample string) templ.Compo
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var10 string
-		templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(locale.T(ctx, "upload."+name))
+		templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(label)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/upload/upload.templ`, Line: 42, Col: 35}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/upload/upload.templ`, Line: 42, Col: 9}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
 		if templ_7745c5c3_Err != nil {
