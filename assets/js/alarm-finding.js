@@ -6,7 +6,7 @@ import { t } from "./i18n.js";
 import { onUpdate } from "./live.js";
 import { Plot } from "./plot.js";
 import { stepsOf } from "./series.js";
-import { fetchHistory } from "./trend.js";
+import { fetchHistory } from "./track.js";
 
 const finding = find("#finding");
 const from = Number(finding.dataset.from);
@@ -25,7 +25,7 @@ onUpdate(async (update) => {
   if (!update.snapshot) return;
   const to = Math.max(Number(finding.dataset.to) || now(), from + 60_000);
   for (const { box, address, plot } of trends) {
-    const history = await fetchHistory(`${pointPath(address)}/history`, from, to);
+    const history = await fetchHistory(address, from, to);
     const steps = history instanceof Failure ? [] : stepsOf(history, from);
     const empty = steps.every((step) => step.low === null);
     setText(find(".empty", box), history instanceof Failure ? history.message : empty ? t("trend.empty") : "");

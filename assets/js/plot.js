@@ -3,31 +3,14 @@
 /** @import { Limits } from "./types.js" */
 /** @import { Step } from "./series.js" */
 import uPlot from "../lib/uplot/uPlot.esm.js";
-import { find, root, setText } from "./dom.js";
-import { amount, dateFormat } from "./format.js";
+import { colour, plainAxis, timeAxis, timeText } from "./axes.js";
+import { find, setText } from "./dom.js";
+import { amount } from "./format.js";
 import { t } from "./i18n.js";
 import { points } from "./live.js";
 import { columnsOf } from "./series.js";
+import { stepText } from "./track.js";
 import { valueText } from "./values.js";
-
-const DAY = 86_400_000;
-const FONT = `12px ${getComputedStyle(document.body).fontFamily}`;
-const zone = root.dataset.zone ?? "UTC";
-const formats = {
-  second: dateFormat({ timeStyle: "medium" }, zone),
-  minute: dateFormat({ timeStyle: "short" }, zone),
-  day: dateFormat({ day: "numeric", month: "short" }, zone),
-  month: dateFormat({ month: "short", year: "numeric" }, zone),
-  full: dateFormat({ dateStyle: "medium", timeStyle: "medium" }, zone),
-};
-
-/** @param {number} time @param {number} apart from the next tick */
-function tickText(time, apart) {
-  if (apart >= 28 * DAY) return formats.month.format(time);
-  if (apart < 60_000) return formats.second.format(time);
-  const clock = formats.minute.format(time);
-  return apart >= DAY || clock === "00:00" ? formats.day.format(time) : clock;
-}
 
 export class Plot {
   /** @type {uPlot | undefined} */
@@ -67,32 +50,24 @@ export class Plot {
     return { width: this.#area.clientWidth, height: this.#area.clientHeight };
   }
 
-  /** Resolves a colour of the theme, which a canvas cannot do itself. @param {string} name */
-  #colour(name) {
-    this.#area.style.color = `var(--${name})`;
-    return getComputedStyle(this.#area).color;
-  }
-
   /** @returns {uPlot.Options} */
   #options() {
     const point = points.get(this.#address);
     const states = point?.states;
-    const axis = { stroke: () => this.#colour("muted"), font: FONT, grid: { stroke: () => this.#colour("rule"), width: 1 }, ticks: { show: false } };
-    const line = { stroke: () => this.#colour("accent"), width: 1.5, points: { show: false } };
+    const line = { stroke: () => colour(this.#area, "accent"), width: 1.5, points: { show: false } };
     return {
       ...this.#size(),
       ms: 1,
-      tzDate: (time) => uPlot.tzDate(new Date(time), zone),
       legend: { show: false },
       padding: [16, 24, 0, 4],
       cursor: { y: false, points: { show: false }, drag: { setScale: false, dist: 8 }, bind: { dblclick: () => null } },
       scales: states ? { y: { range: [-0.25, states.length - 0.75] } } : {},
       series: [{}, line, line],
-      bands: [{ series: [1, 2], fill: () => this.#colour("band") }],
+      bands: [{ series: [1, 2], fill: () => colour(this.#area, "band") }],
       axes: [
-        { ...axis, size: 32, space: 72, values: (_chart, ticks, _axis, _space, apart) => ticks.map((time) => tickText(time, apart)) },
+        timeAxis(this.#area),
         {
-          ...axis,
+          ...plainAxis(this.#area),
           ...(states && { splits: states.map((_, i) => i) }),
           values: (_chart, ticks) => ticks.map((value) => valueText(point, value)),
           size: (_chart, texts) => 16 + 7.5 * Math.max(3, ...(texts ?? []).map((text) => text.length)),
@@ -115,7 +90,7 @@ export class Plot {
       const y = chart.valToPos(limits[name] ?? NaN, "y", true);
       if (!(y >= bbox.top && y <= bbox.top + bbox.height)) continue;
       ctx.save();
-      ctx.strokeStyle = this.#colour(name.startsWith("alarm") ? "alarm" : "warning");
+      ctx.strokeStyle = colour(this.#area, name.startsWith("alarm") ? "alarm" : "warning");
       ctx.lineWidth = devicePixelRatio;
       ctx.setLineDash([6 * devicePixelRatio, 4 * devicePixelRatio]);
       ctx.beginPath();
@@ -129,14 +104,12 @@ export class Plot {
   /** Says what held at the cursor, or without one the least and the greatest in view. @param {uPlot} chart */
   #readOut(chart) {
     const point = points.get(this.#address);
-    const spread = (/** @type {number} */ low, /** @type {number} */ high) =>
-      low === high ? valueText(point, low) : `${valueText(point, low)} – ${valueText(point, high)}`;
     const left = chart.cursor.left ?? -1;
     let text = "";
     if (left >= 0 && this.#steps.length) {
       const time = chart.posToVal(left, "x");
       const step = time <= this.#end ? this.#steps.findLast((step) => step.time <= time) : undefined;
-      text = `${formats.full.format(time)}: ${step?.low == null || step.high === null ? t("trend.gap") : spread(step.low, step.high)}`;
+      text = `${timeText(time)}: ${stepText(this.#address, step)}`;
     } else if (!point?.states) {
       const from = chart.scales.x.min ?? 0;
       const inView = this.#steps.filter((_, i) => (this.#steps[i + 1]?.time ?? Infinity) > from);
@@ -151,6 +124,6 @@ export class Plot {
     const { left, width } = chart.select;
     const [from, to] = [Math.floor(chart.posToVal(left, "x")), Math.ceil(chart.posToVal(left + width, "x"))];
     chart.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
-    if (width > 0) this.#onZoom(from, Math.max(to, from + 10_000));
+    if (width > 0) this.#onZoom(from, to);
   }
 }

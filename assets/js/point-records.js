@@ -39,10 +39,15 @@ function showList(box, fetchPage, rowsOf, noneText) {
   return refresh;
 }
 
+/** Says what a command asked for. @param {Command} command @param {string | undefined} unit */
+export function changeText(command, unit) {
+  if (command.action === "release") return t("action.release");
+  return `${command.old_state ?? amount(command.old_value, unit)} → ${command.state ?? amount(command.value, unit)}`;
+}
+
 /** @param {Command} command @param {string | undefined} unit */
 function commandRow(command, unit) {
-  const change = `${command.old_state ?? amount(command.old_value, unit)} → ${command.state ?? amount(command.value, unit)}`;
-  const what = make("span", "", command.action === "release" ? t("action.release") : change);
+  const what = make("span", "", changeText(command, unit));
   if (command.action === "hold") what.append(" ", make("span", "tag override", t("action.hold")));
   if (command.action === "program") what.append(" ", make("span", "tag", t("action.program")));
   const result = make("span", `result ${command.result}`, outcome(command));

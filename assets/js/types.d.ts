@@ -95,6 +95,7 @@ export interface AlarmEvent {
 }
 
 export interface JournalEntry extends AlarmEvent {
+  id: number;
   alarm: number;
   site_name: string;
   point?: string;
@@ -194,6 +195,16 @@ export interface History {
   samples?: Sample[];
   buckets?: Bucket[];
   next?: string;
+}
+
+export interface TrendView {
+  id: number;
+  name: string;
+  points: string[];
+  range?: string;
+  from?: string;
+  to?: string;
+  saved_by: string;
 }
 
 export interface Interval {

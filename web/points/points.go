@@ -12,7 +12,7 @@ import (
 	"github.com/lzh-scada/lzh/web/ui"
 )
 
-// trendRanges are the spans that a trend offers, as trend.js reads them.
+// trendRanges are the spans that a trend offers, as span.js reads them.
 var trendRanges = []string{"1h", "6h", "24h", "7d", "30d", "365d"}
 
 type pages struct{ *ui.App }
