@@ -99,6 +99,7 @@ var rules = map[string]rule{
 
 	"GET /sites/{site}/meter-tree":                 {role: auth.Viewer, query: "from=2026-01-01&to=2026-01-02", elsewhere: 403},
 	"GET /consumption/changes":                     {role: auth.Viewer, elsewhere: 200},
+	"GET /meters":                                  {role: auth.Viewer, query: "site=a", elsewhere: 403},
 	"GET /meters/findings":                         {role: auth.Viewer, elsewhere: 200},
 	"GET /meters/corrections":                      {role: auth.Viewer, elsewhere: 200},
 	"POST " + point + "/exchanges":                 {role: auth.Operator, body: `{"time": "2020-01-01", "old_end": 5, "new_start": 0, "reason": "x"}`, elsewhere: 403},

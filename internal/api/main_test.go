@@ -18,7 +18,7 @@ points:
   - {address: SB, kind: switch, text: "=Licht", states: 45, local: HAND}
   - {address: HAND, kind: signal}
   - {address: SW, kind: setpoint, unit: °C, range: [5, 28]}
-  - {address: EZ, kind: counter, unit: kWh}
+  - {address: EZ, kind: counter, unit: kWh, meter: {medium: electricity}}
   - {address: "Zähler 50%", kind: counter, unit: m³, rollover: 838860.8}
 `
 
