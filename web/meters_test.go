@@ -1,7 +1,13 @@
 package web_test
 
 import (
+	"encoding/base64"
+	"math"
+	"strconv"
+	"strings"
 	"testing"
+
+	"github.com/xuri/excelize/v2"
 
 	"github.com/lzh-scada/lzh/internal/browsertest"
 )
@@ -87,4 +93,24 @@ func TestDecidingOnAReadingFromTheTree(t *testing.T) {
 	b.Click("#corrections a")
 	b.Click("summary")
 	b.WaitText("table", "1. Feb. 2025 20,5 kWh gemessen So., 2. Feb. 2025 29,5 kWh gemessen")
+}
+
+func TestDownloadingASitesMetersForExcel(t *testing.T) {
+	b := startMetered(t).browse("/sites/m/meters?at=2025-02-01")
+	b.Wait("#workbook")
+	file := browsertest.Eval[string](b, `fetch(document.querySelector("#workbook").href).then(r => r.bytes()).then(bytes => btoa(String.fromCharCode(...bytes)))`)
+	book, err := excelize.OpenReader(base64.NewDecoder(base64.StdEncoding, strings.NewReader(file)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	rows, _ := book.GetRows("1")
+	days, gas := 0, 0.0
+	for _, row := range rows {
+		if row[1] == "GZ" {
+			value, _ := strconv.ParseFloat(row[4], 64)
+			days, gas = days+1, gas+value
+		}
+	}
+	want(t, "days of February", days, 28)
+	want(t, "their gas", math.Round(gas), 3135) // 300 × 11 × 0.95
 }

@@ -54,6 +54,12 @@ a,EZ,2026-01-02T00:00:00+01:00,2026-01-03T00:00:00+01:00,10.5,interpolated,kWh
 	}
 }
 
+func TestMetersAreListedWithWhatTheirFiguresMean(t *testing.T) {
+	s := startTwoSites(t)
+	s.As(auth.Viewer, "b").Do("GET", "/meters", "").Want(200, `{"meters":[{"site":"b","address":"=W:1","text":"","unit":"m³","medium":"water","virtual":false,"main":true}]}`)
+	s.Do("GET", "/meters?site=a&format=csv", "").Want(200, "\na,Zähler 50%,,m³,,,false,false\n")
+}
+
 func TestManyPointsHistoryIsExportedInOneCall(t *testing.T) {
 	s := startTwoSites(t)
 	s.Do("GET", "/history?from=2026-01-02&format=csv", "").Want(200, "\na,EZ,2026-01-03T00:00:00+01:00,121,good", "\nb,'=W:1,2026-01-02T00:00:00Z,7.5,good")

@@ -3,10 +3,34 @@ package api
 import (
 	"context"
 	"net/http"
+	"strconv"
+
+	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/centre"
+	"github.com/lzh-scada/lzh/internal/tabular"
 )
+
+type meterListQuery struct {
+	Format
+	Site string `query:"site" doc:"Without it, all of your sites"`
+}
+
+type meterList struct {
+	Meters []centre.Meter `json:"meters"`
+}
+
+var meterColumns = []column[centre.Meter]{
+	{"site", func(m centre.Meter) tabular.Value { return textCell(m.Site) }},
+	{"address", func(m centre.Meter) tabular.Value { return textCell(m.Address) }},
+	{"text", func(m centre.Meter) tabular.Value { return textCell(m.Text) }},
+	{"unit", func(m centre.Meter) tabular.Value { return textCell(m.Unit) }},
+	{"medium", func(m centre.Meter) tabular.Value { return textCell(string(m.Medium)) }},
+	{"parent", func(m centre.Meter) tabular.Value { return textCell(m.Parent) }},
+	{"virtual", func(m centre.Meter) tabular.Value { return textCell(strconv.FormatBool(m.Virtual)) }},
+	{"main", func(m centre.Meter) tabular.Value { return textCell(strconv.FormatBool(m.Main)) }},
+}
 
 type meterTreeQuery struct {
 	SitePath
@@ -25,6 +49,15 @@ type changedDaysQuery struct {
 }
 
 func (s *server) meters() {
+	handle(s, route{method: http.MethodGet, path: "/meters", role: auth.Viewer, summary: "List meters", response: listResponse[meterList](s)},
+		func(ctx context.Context, in *meterListQuery) (*huma.StreamResponse, error) {
+			meters, err := s.centre.Meters(ctx, in.Site)
+			if err != nil || !in.table() {
+				return asJSON(meterList{meters}, err)
+			}
+			return asTable(s, in.Format, "meters", meterColumns, each(meters))
+		})
+
 	handle(s, route{
 		method: http.MethodGet, path: "/sites/{site}/meter-tree", role: auth.Viewer, summary: "Read a site's tree of meters",
 		description: "Each meter is followed by its sub-meters, and has its consumption and remainder.",

@@ -66,6 +66,11 @@ func (v view) next() string {
 	}
 }
 
+// workbookURL returns where the period's figures of all a site's meters can be downloaded.
+func (v view) workbookURL(siteID string) string {
+	return "/api/v1/consumption?" + url.Values{"site": {siteID}, "from": {iso(v.from)}, "to": {iso(v.to)}, "step": {v.step}, "format": {"xlsx"}}.Encode()
+}
+
 func (v view) stepLinks(ctx context.Context) []ui.Link {
 	links := make([]ui.Link, len(steps))
 	for i, step := range steps {
