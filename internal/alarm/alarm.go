@@ -82,6 +82,9 @@ func (a *Alarm) apply(news record.Alarm, now time.Time) (kind EventKind) {
 	case news.Severity == "" && a.Level == "":
 		return ""
 	case news.Severity == "":
+		if at.Before(a.LastRaisedAt) { // a delay ran out before a late reading told of the end
+			at = a.LastRaisedAt
+		}
 		a.Level, a.ClearedAt = "", &at
 		return EventCleared
 	case a.Level == "":

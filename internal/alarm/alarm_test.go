@@ -130,3 +130,11 @@ func TestAFloodIsFoldedIntoItsCause(t *testing.T) {
 		t.Errorf("the last is %+v", a)
 	}
 }
+
+func TestAnAlarmDoesNotClearBeforeItWasRaised(t *testing.T) {
+	r := newRig(t)
+	r.play(up(600, "A"), down(300, "A"))
+	if a := r.get(1); a.Active() || !a.ClearedAt.Equal(second(600)) {
+		t.Errorf("raised at %s and cleared at %v", a.RaisedAt, a.ClearedAt)
+	}
+}

@@ -108,3 +108,12 @@ func TestRemovingALostDevicesPointsClearsItsAlarm(t *testing.T) {
 	r.at(s).configure(``)
 	r.wantAlarms("0s plc device_lost alarm", "1s plc device_lost cleared")
 }
+
+func TestSavingTheSiteDoesNotPutOffADelayedAlarm(t *testing.T) {
+	const points = `{address: T, kind: measurement, limits: {alarm_high: 90}, alarm: {delay: 10m}},
+		{address: U, kind: measurement, calculate: {formula: T}, limits: {alarm_high: 90}, alarm: {delay: 10m}}`
+	r := newRig(t, points)
+	r.feed("T", 0, 95)
+	r.at(9 * m).configure(points)
+	r.at(10*m).wantAlarms("10m0s T high alarm", "10m0s U high alarm")
+}

@@ -46,6 +46,11 @@ func (e *Engine) build(config Config) {
 		e.link(p)
 		e.tune(p, p.config)
 	}
+	e.calculated = slices.DeleteFunc(slices.Clone(e.points), func(p *pointState) bool { return p.config.Calculate == nil })
+	slices.SortStableFunc(e.calculated, func(a, b *pointState) int { return cmp.Compare(a.depth, b.depth) })
+	for _, p := range e.calculated {
+		p.followsReadings = !slices.ContainsFunc(p.inputs, func(input *pointState) bool { return !input.fed && !input.followsReadings })
+	}
 	deepest := slices.Max(append(depths, 0))
 	e.buildChecks(deepest + 1)
 	e.buildPrograms(deepest + 2)

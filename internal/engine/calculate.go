@@ -49,6 +49,22 @@ func (e *Engine) calculate(p *pointState, at point.Millis) {
 	}
 }
 
+// recalculate works a point out anew for the time of its inputs' last readings. Its clock stays as it
+// is, so that the readings still to come are not too old for it.
+func (e *Engine) recalculate(p *pointState) {
+	at, lag := p.heard.Time, p.lag
+	for _, input := range p.inputs {
+		at = max(at, input.heard.Time)
+	}
+	e.calculate(p, at)
+	p.lag = min(p.lag, lag)
+	e.schedule(&p.timer)
+	if p.outdated {
+		p.outdated = false
+		e.outdated[p.depth] = slices.DeleteFunc(e.outdated[p.depth], func(d dependent) bool { return d == dependent(p) })
+	}
+}
+
 // combine returns the result of the point's calculation, and why it has none if that is its own fault.
 // Bad quality passes on: stale before fault, and fault before unknown.
 func (p *pointState) combine() (point.Sample, string) {
@@ -118,9 +134,13 @@ func (p *pointState) countFrom(total float64) {
 }
 
 // countDueAt returns when a count is next brought up to date: each minute while hours run, and else
-// each quarter hour, like any counter.
+// each quarter hour, like any counter. A count of readings that come late waits for the next, which
+// may tell of the time between.
 func (p *pointState) countDueAt() point.Millis {
 	if p.counting == nil || !p.heard.Good() {
+		return never
+	}
+	if p.followsReadings && !p.inputs[0].config.Kind.TakesCommands() && p.lag > point.Millis(MaxSkew.Milliseconds()) {
 		return never
 	}
 	every := quarterHour

@@ -107,3 +107,45 @@ func TestAServiceIsDueAtTheThresholdUntilTheCountIsSet(t *testing.T) {
 		t.Errorf("set by %+v, and %v hours since", set, hours)
 	}
 }
+
+func TestSavingTheSiteBetweenLateReadingsCountsNoRunHours(t *testing.T) {
+	const points = `{address: ON, kind: signal}, {address: HOURS, kind: counter, unit: h, calculate: {run_hours: ON}}`
+	r := newRig(t, points)
+	r.feed("ON", -48*h, 1)
+	r.at(s).configure(points)
+	r.feed("ON", -46*h, 0)
+	if got := r.point("HOURS").Value; got != 2 {
+		t.Errorf("%g hours, want 2", got)
+	}
+}
+
+func TestDailyUploadsAreWorkedOutWholeThroughRestarts(t *testing.T) {
+	const points = `{address: TWICE, kind: measurement, calculate: {formula: 2 * STARTS}},
+		{address: ON, kind: signal, states: [AUS, EIN], alarm: {states: [EIN]}},
+		{address: HOURS, kind: counter, unit: h, calculate: {run_hours: ON}}, {address: STARTS, kind: counter, calculate: {starts: ON}}`
+	r := newRig(t, points)
+	r.feed("ON", -20*h, 0)
+	for day := range time.Duration(4) {
+		// Each upload tells of two hours by day, and of the start of three hours at night.
+		r.at(day * 24 * h)
+		for i, hour := range []time.Duration{-23, -12, -10, -2} {
+			r.feed("ON", (day*24+hour)*h, float64(i%2))
+		}
+		switch r.at((day*24 + 12) * h); day {
+		case 1:
+			r.crash(points, 36*h)
+		case 2:
+			r.Stop(r.now)
+			r.collect()
+			r.crash(points, 60*h)
+		}
+	}
+	for address, want := range map[string]float64{"HOURS": 4*2 + 3*3, "STARTS": 8, "TWICE": 16} {
+		if got := r.point(address); got.Value != want || !got.Good() {
+			t.Errorf("%s is %g (%s), want %g", address, got.Value, got.Quality(), want)
+		}
+	}
+	if got := r.history["TWICE"]; len(got) != 9 {
+		t.Errorf("TWICE has the history %v, want its first value and one for each start", got)
+	}
+}

@@ -85,7 +85,7 @@ func (e *Engine) scheduled(p *pointState) *wish {
 			if owner.Tasks[i].Ref != ref {
 				continue
 			}
-			if o, ok := owner.last(i, e.now); ok && (w == nil || !o.Before(latest)) {
+			if o, ok := e.last(owner, i); ok && (w == nil || !o.Before(latest)) {
 				w, latest = &wish{program: owner.ID, value: owner.Tasks[i].Value, lasting: true, since: o.At}, o
 			}
 		}
@@ -115,6 +115,8 @@ func (e *Engine) rewish(p *pointState, insist bool) {
 	case !w.lasting || !p.last.Program || p.last.Time <= w.since || p.last.Actor == w.program || e.hasSteps(p.last.Actor) || p.last.Actor == byCalendar:
 		w.always = w.since == e.now && (old == nil || old.since != e.now)
 		e.want(p, *w)
+	default:
+		p.wish = &wish{program: p.last.Actor, value: *p.last.Nominal, since: p.last.Time}
 	}
 }
 

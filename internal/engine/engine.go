@@ -42,17 +42,18 @@ type Effects struct {
 
 // Engine is the state of one site.
 type Engine struct {
-	site      *site.Document
-	points    []*pointState  // in the order of site.Points
-	addresses map[string]int // into points
-	devices   map[string]*deviceState
-	siteLost  bool
-	checks    []*checkState
-	programs  []*programState
-	calendar  *calendarState
-	foreign   map[foreignKey]mirrored
-	timers    timers
-	effects   Effects
+	site       *site.Document
+	points     []*pointState  // in the order of site.Points
+	addresses  map[string]int // into points
+	calculated []*pointState  // inputs first
+	devices    map[string]*deviceState
+	siteLost   bool
+	checks     []*checkState
+	programs   []*programState
+	calendar   *calendarState
+	foreign    map[foreignKey]mirrored
+	timers     timers
+	effects    Effects
 
 	// now is the time of the call under way.
 	now point.Millis
@@ -87,10 +88,13 @@ func (e *Engine) TakeEffects() Effects {
 	return effects
 }
 
-// Stop opens a gap in the history of every point that a device feeds or the engine works out.
+// Stop opens a gap in the history of every point whose values come from a device.
 func (e *Engine) Stop(now point.Millis) {
 	e.now = now
 	for _, p := range e.points {
+		if p.followsReadings {
+			continue
+		}
 		if p.counting != nil {
 			e.calculate(p, max(now-p.lag, p.heard.Time))
 		}

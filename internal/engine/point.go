@@ -30,6 +30,7 @@ type pointState struct {
 
 	local, lock, feedback *pointState
 	inputs                []*pointState // of its calculation
+	followsReadings       bool          // it is calculated, and no device is behind any input
 	formula               *formula.Formula
 	dependents            []dependent
 	depth                 int

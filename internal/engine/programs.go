@@ -131,8 +131,8 @@ func (e *Engine) stateNow(p *programState) record.Program {
 			state.Running, state.Since, state.DecidedAt, state.Actor = s.Start, s.At, s.At, byCalendar
 		}
 	}
-	// A single run is over with its cycle. A script alone may run on, but is not started so late.
-	if state.Running && !p.Cyclic && (p.Tasks != nil || state.Since != p.state.Since) && e.now >= cmp.Or(p.Base, baseOf(p)).NextCycle(state.Since, e.site.Zone()) {
+	// A single run that is under way ends by itself, but none is started after its cycle.
+	if state.Running && !p.Cyclic && state.Since != p.state.Since && e.now >= cmp.Or(p.Base, baseOf(p)).NextCycle(state.Since, e.site.Zone()) {
 		state.Running, state.Since = false, e.now
 	}
 	return state
@@ -196,8 +196,12 @@ func (p *programState) nextOf(task int, after point.Millis) program.Occurrence {
 }
 
 // last returns a task's last occurrence that counts. A cyclic program counts as having always run.
-func (p *programState) last(task int, now point.Millis) (program.Occurrence, bool) {
-	o, ok := p.Tasks[task].Last(now)
+func (e *Engine) last(p *programState, task int) (program.Occurrence, bool) {
+	until := e.now
+	if !p.Cyclic {
+		until = min(until, p.Base.NextCycle(p.state.Since, e.site.Zone())-1)
+	}
+	o, ok := p.Tasks[task].Last(until)
 	return o, ok && (p.Cyclic || o.At >= p.state.Since)
 }
 
@@ -256,7 +260,7 @@ func (e *Engine) catchUpFields(p *programState) {
 		if p.Tasks[i].Ref.Field == field.Nominal {
 			continue
 		}
-		if o, ok := p.last(i, e.now); ok {
+		if o, ok := e.last(p, i); ok {
 			past = append(past, dueTask{o, &p.Tasks[i]})
 		}
 	}
@@ -302,6 +306,8 @@ func (p *programState) wake(e *Engine) {
 	var tasks []dueTask
 	for i, o := range p.next {
 		if o.At <= e.now {
+			// A skipped hour brings several times of a task together, and the last gives its place in the order.
+			o, _ = p.Tasks[i].Last(o.At)
 			tasks, p.next[i] = append(tasks, dueTask{o, &p.Tasks[i]}), p.nextOf(i, e.now)
 		}
 	}

@@ -183,3 +183,69 @@ func TestEveryWritableFieldReadsBackAndLastsUntilTheDocumentChanges(t *testing.T
 		t.Errorf("after a change of T's parameters: %s and %s", r.point("T").Config.JSON(), r.point("L").Config.JSON())
 	}
 }
+
+func TestAPersonsCommandAfterAScriptsKeepsTheTimeProgramsWish(t *testing.T) {
+	document := lit + `- {id: S, running: true, script: 'sp_ewarte(S(WZ_M) 70 >=) 0 =A(L.nominal)'}`
+	r := newRig(t, document)
+	r.poll("L", 0)
+	r.at(80 * m).send(engine.Request{Address: "L", Number: 0})
+	r.at(90 * m).configure(strings.Replace(document, "source: b,", "source: b, mask: 1,", 1))
+	r.wantSent("1h0m0s 1", "1h10m0s 0")
+
+	r = newRig(t, document)
+	r.poll("L", 0)
+	r.at(80 * m).send(engine.Request{Address: "L", Number: 0})
+	r.at(90 * m).send(engine.Request{Address: "L", Number: 0, Action: record.ActionHold, Until: start.Add(2 * h)})
+	r.at(2*h).wantSent("1h0m0s 1", "1h10m0s 0", "2h0m0s 1")
+}
+
+func TestAScriptsWriteIsGivenBackAfterARestartAndAnOverride(t *testing.T) {
+	document := lit + `- {id: S, running: true, script: 'sp_ewarte(S(WZ_M) 70 >=) 0 =A(L.nominal)'}`
+	r := newRig(t, document)
+	r.poll("L", 0)
+	r.at(80*m).crash(document, 0)
+	r.poll("L", 0)
+	r.at(90 * m).send(engine.Request{Address: "L", Number: 1, Action: record.ActionHold, Until: start.Add(2 * h)})
+	r.poll("L", 1)
+	r.at(2*h).wantSent("1h0m0s 1", "1h10m0s 0", "2h0m0s 0")
+}
+
+func TestASingleRunsScriptOutlastsItsCycleThroughASaveAndARestart(t *testing.T) {
+	document := strings.Replace(lit, "cyclic: true,", "base: day, script: 'sp_ewarte(A(T) 3 <) 1 =A(L.nominal)',", 1)
+	r := newRig(t, document)
+	r.poll("L", 0)
+	r.at(24 * h).configure(document)
+	r.at(25*h).crash(document, 0)
+	r.poll("L", 0)
+	r.at(26*h).poll("T", 2)
+	r.wantSent("1h0m0s 1", "3h0m0s 0", "26h0m0s 1")
+}
+
+func TestASingleRunsLastStepIsMadeUpAfterItsCycle(t *testing.T) {
+	document := strings.Replace(lit, "cyclic: true,", "base: day,", 1)
+	r := newRig(t, document)
+	r.poll("L", 0)
+	r.at(2*h).poll("L", 1)
+	r.now = start.Add(26 * h) // down from before the step that switches off until the next day
+	r.crash(document, 0)
+	r.poll("L", 1)
+	r.poll("L", 0)
+	r.at(50*h).wantSent("1h0m0s 1", "26h0m0s 0")
+	if r.Programs()[0].State.Running {
+		t.Error("the program still runs")
+	}
+}
+
+func TestAScriptThatStopsItsOwnProgramByNameEnds(t *testing.T) {
+	r := newRig(t, lit+`- {id: S, running: true, script: 'sp_stop("S") 1 =A(L.nominal)'}`)
+	r.poll("L", 0)
+	r.wantSent()
+}
+
+func TestAStepAtTheEndOfTheSkippedHourHasTheLastWord(t *testing.T) {
+	const gapEnds = (82*24 + 15) * h // 2026-03-29T01:00Z
+	document := strings.NewReplacer("12:00", "*:00", "14:00", "*:30").Replace(lit)
+	r := newRig(t, document)
+	r.at(gapEnds - m).commands = nil
+	r.at(gapEnds+m).wantSent(fmt.Sprint(gapEnds, " 0"), fmt.Sprint(gapEnds, " 1"))
+}

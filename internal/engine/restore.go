@@ -47,8 +47,8 @@ func (e *Engine) restore(past Past) {
 	e.settle(e.now)
 }
 
-// restoreValue has a point go on from its last sample in history. All but a reading is stale: nobody
-// has watched since gapAt.
+// restoreValue has a point go on from its last sample in history. All but a reading, and what is
+// worked out from readings, is stale: nobody has watched since gapAt.
 func (e *Engine) restoreValue(p *pointState, latest point.Sample, gapAt point.Millis) {
 	if p.config.Kind.HasStates() && p.config.StateText(latest.Value) == "" {
 		latest.Value = point.NoValue()
@@ -72,6 +72,10 @@ func (e *Engine) restoreValue(p *pointState, latest point.Sample, gapAt point.Mi
 	}
 	if p.counting != nil && latest.HasValue() {
 		p.countFrom(latest.Value)
+	}
+	if p.followsReadings {
+		p.lag = max(0, e.now-latest.Time)
+		return
 	}
 	e.storeGap(gapAt, p)
 	p.heard.Status = p.heard.Status&^point.Events | point.Stale
@@ -106,8 +110,10 @@ func (e *Engine) reassess() {
 	for _, p := range e.points {
 		e.reassessPoint(p)
 	}
-	for _, p := range e.points {
-		if p.config.Calculate != nil {
+	for _, p := range e.calculated {
+		if p.followsReadings && p.heard.Time != 0 {
+			e.recalculate(p)
+		} else {
 			e.outdate(p)
 		}
 	}
@@ -125,10 +131,13 @@ func (e *Engine) reassessPoint(p *pointState) {
 		e.turnStale(e.now, p)
 	}
 	at := e.now
-	if p.fed && p.heard.Time != 0 {
+	if (p.fed || p.followsReadings) && p.heard.Time != 0 {
 		at = p.heard.Time // so that a reading that comes late still follows it
 	}
-	p.lag = max(0, e.now-at)
+	// Setting the point's clock back would start the waits under way anew.
+	if waiting := p.met != p.on || p.flickers() || p.counting != nil; !waiting || at == e.now {
+		p.lag = max(0, e.now-at)
+	}
 	e.derive(p, at, false)
 	e.touch(p)
 }

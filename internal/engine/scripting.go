@@ -148,7 +148,10 @@ func (h scriptHost) Print(text string) error {
 
 func (h scriptHost) Start(id string) error { return h.turn(id, true) }
 
-func (h scriptHost) Stop(id string) error { return h.turn(cmp.Or(id, h.owner.ID), false) }
+func (h scriptHost) Stop(id string) (own bool, err error) {
+	id = cmp.Or(id, h.owner.ID)
+	return id == h.owner.ID, h.turn(id, false)
+}
 
 func (h scriptHost) turn(id string, start bool) error {
 	p := h.program(id)

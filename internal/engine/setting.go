@@ -67,15 +67,15 @@ func (e *Engine) conclude(p *pointState, order Order) {
 		e.setCount(p, *order.Value)
 		return
 	}
-	if !program && p.wish != nil {
-		if p.wish.open = false; !p.wish.lasting && p.override == nil && order.Action != record.ActionHold {
-			p.wish = nil
-		}
-	}
 	if order.Action == record.ActionHold {
 		p.override = &record.Override{Actor: order.Actor, Since: e.now, Until: order.Until}
 	}
 	p.last = record.Setting{Nominal: order.Value, Time: e.now, Actor: order.Actor, Program: program}
+	if !program && p.wish != nil {
+		if p.wish.open = false; !p.wish.lasting && p.override == nil {
+			p.wish = e.scheduled(p) // a script's write is superseded, and the steps' value waits again
+		}
+	}
 	e.saveSetting(p)
 	if p.config.Log.Nominal {
 		e.logf(e.now, p, "nominal %s by %s", p.describe(*order.Value), order.Actor)

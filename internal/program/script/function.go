@@ -92,10 +92,11 @@ func (c *compiler) control(t token, arguments []token) {
 			m.state = Calling
 			return m.host.Call(id)
 		}
-		if id == "" {
+		own, err := m.host.Stop(id)
+		if own {
 			m.state = Ended
 		}
-		return m.host.Stop(id)
+		return err
 	})
 }
 

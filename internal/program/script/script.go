@@ -62,8 +62,8 @@ type Host interface {
 	Hide(site, pattern string, hidden bool) error
 	Print(text string) error
 	Start(program string) error
-	// Stop stops a program. With "" it is the script's own, which then ends.
-	Stop(program string) error
+	// Stop stops a program. With "" it is the script's own. Own tells the script that it has to end.
+	Stop(program string) (own bool, err error)
 	// Call starts a program. The script rests until the host runs it again, when that has ended.
 	Call(program string) error
 }

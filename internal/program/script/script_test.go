@@ -40,13 +40,13 @@ func (s *site) do(format string, args ...any) error {
 	return nil
 }
 
-func (*site) HasProgram(id string) bool { return id == "P" }
-func (*site) Zone() *time.Location      { return berlin }
-func (*site) BeginWait()                {}
-func (s *site) Print(text string) error { return s.do("%s", text) }
-func (s *site) Start(id string) error   { return s.do("start %s", id) }
-func (s *site) Stop(id string) error    { return s.do("stop %s", id) }
-func (s *site) Call(id string) error    { return s.do("call %s", id) }
+func (*site) HasProgram(id string) bool      { return id == "P" }
+func (*site) Zone() *time.Location           { return berlin }
+func (*site) BeginWait()                     {}
+func (s *site) Print(text string) error      { return s.do("%s", text) }
+func (s *site) Start(id string) error        { return s.do("start %s", id) }
+func (s *site) Stop(id string) (bool, error) { return id == "", s.do("stop %s", id) }
+func (s *site) Call(id string) error         { return s.do("call %s", id) }
 
 func (s *site) Hide(site, pattern string, hidden bool) error {
 	return s.do("hide %s:%s %t", site, pattern, hidden)
