@@ -87,7 +87,7 @@ export const plainAxis = (area) => ({
 export const timeAxis = (area) => ({
   ...plainAxis(area),
   size: 40,
-  space: 64,
+  space: 72,
   incrs: STEPS,
   splits: (_chart, _axis, from, to, step) => ticksOf(from, to, step),
   values: (_chart, ticks, _axis, _space, step) => ticks.map((time) => tickText(time, step)),

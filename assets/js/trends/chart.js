@@ -37,7 +37,7 @@ export class Chart {
   draw(curves, span) {
     this.#curves = curves;
     const units = [...new Set(curves.filter(({ runs }) => runs.length).map(({ unit }) => unit))];
-    this.#area.classList.toggle("bare", !curves.length);
+    this.#area.classList.toggle("time-only", !curves.length);
     const extents = units.map((unit) => extentOf(this.#curvesOf(unit).flatMap(({ runs }) => runs)));
     /** @type {uPlot.AlignedData} */
     const corners = [[span.from, span.to], ...extents.map(({ low, high }) => [low, high])];
@@ -116,7 +116,7 @@ export class Chart {
     const along = (/** @type {string} */ key) => (/** @type {number} */ value) => chart.valToPos(value, key, true) / uPlot.pxRatio;
     const { line, band, rings } = outline(runs, along("x"), along(scale), 2.5);
     ctx.strokeStyle = ctx.fillStyle = colour(this.#area, pen);
-    ctx.globalAlpha = 0.25;
+    ctx.globalAlpha = 0.18;
     ctx.fill(new Path2D(band));
     ctx.globalAlpha = 1;
     ctx.stroke(new Path2D(line + rings));

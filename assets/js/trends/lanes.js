@@ -41,7 +41,8 @@ export function lane(point, pen, runs, span, width) {
   const ground = spells.map(({ from, to, low }) => `M${x(from)},${y(0)}V${y(low)}H${x(to)}V${y(0)}Z`).join("");
   const texts = spells.flatMap(({ from, to, low, high }) => {
     const text = valueText(point, low);
-    return low === high && x(to) - x(from) > (text.length + 1) * CHARACTER_WIDTH ? [shape("text", { x: x((from + to) / 2), y: HEIGHT / 2 }, text)] : [];
+    const besideLine = y(low) >= HEIGHT / 2 ? y(low) / 2 : (y(low) + HEIGHT) / 2;
+    return low === high && x(to) - x(from) > (text.length + 1) * CHARACTER_WIDTH ? [shape("text", { x: x((from + to) / 2), y: besideLine }, text)] : [];
   });
   const drawing = shape("svg", { width, height: HEIGHT }, shape("path", { class: "ground", d: ground + band }), shape("path", { class: "line", d: line + rings }), ...texts);
   const element = make("div", "lane", make("small", "", point.text || point.address), drawing);

@@ -68,12 +68,10 @@ export function outline(runs, x, y, radius) {
     const stretches = coarsen(run.stretches, x);
     const edge = (/** @type {"low" | "high"} */ side) => stretches.flatMap((s) => [`${x(s.from)},${y(s[side])}`, `${x(s.to)},${y(s[side])}`]);
     const highs = edge("high").join("L");
-    line += `M${highs}`;
-    if (stretches.some(({ low, high }) => low < high)) {
-      const lows = edge("low").reverse().join("L");
-      line += `M${lows}`;
-      band += `M${highs}L${lows}Z`;
-    }
+    // The line goes all round a band, or a peak at the very end of a run would have no ink.
+    const around = stretches.some(({ low, high }) => low < high) ? `M${highs}L${edge("low").reverse().join("L")}Z` : "";
+    line += around || `M${highs}`;
+    band += around;
     const [first, last] = [run.stretches[0], run.stretches[run.stretches.length - 1]];
     if (run.opened) rings += ring(first.from, first.high);
     if (run.closed) rings += ring(last.to, last.high);
