@@ -44,11 +44,22 @@ var rules = map[string]rule{
 	"GET /sites/{site}/calendar":           {auth.Viewer, 403},
 	"GET /sites/{site}/programs":           {auth.Viewer, 403},
 	"GET /sites/{site}/programs/{program}": {auth.Viewer, 403},
+	"GET /sites/{site}/trends":             {auth.Viewer, 403},
 	"GET /sites/{site}/upload":             {auth.Operator, 403},
 	"GET /sites/{site}/points":             {auth.Viewer, 403},
 	"GET /sites/{site}/points/{address}":   {auth.Viewer, 403},
 	"GET /sites/{site}/meters":             {auth.Viewer, 403},
 	"GET /sites/{site}/meters/{address}":   {auth.Viewer, 403},
+
+	"GET /energy":                          {auth.Viewer, 200},
+	"GET /energy/ranking":                  {auth.Viewer, 200},
+	"GET /energy/report":                   {auth.Viewer, 200},
+	"GET /energy/weather":                  {auth.Viewer, 200},
+	"GET /sites/{site}/energy":             {auth.Viewer, 403},
+	"GET /sites/{site}/energy/load":        {auth.Viewer, 403},
+	"GET /sites/{site}/energy/temperature": {auth.Viewer, 403},
+	"GET /sites/{site}/energy/report":      {auth.Viewer, 403},
+	"GET /sites/{site}/energy/read":        {auth.Operator, 403},
 }
 
 // The routes come from the router, so a new one fails here until it has a rule.

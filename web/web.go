@@ -17,6 +17,7 @@ import (
 	"github.com/lzh-scada/lzh/web/account"
 	"github.com/lzh-scada/lzh/web/alarms"
 	"github.com/lzh-scada/lzh/web/calendar"
+	"github.com/lzh-scada/lzh/web/energy"
 	"github.com/lzh-scada/lzh/web/meters"
 	"github.com/lzh-scada/lzh/web/notification"
 	"github.com/lzh-scada/lzh/web/overrides"
@@ -25,6 +26,7 @@ import (
 	"github.com/lzh-scada/lzh/web/reference"
 	"github.com/lzh-scada/lzh/web/shared"
 	"github.com/lzh-scada/lzh/web/sites"
+	"github.com/lzh-scada/lzh/web/trends"
 	"github.com/lzh-scada/lzh/web/ui"
 	"github.com/lzh-scada/lzh/web/upload"
 )
@@ -41,8 +43,10 @@ func New(c *centre.Centre, log *slog.Logger) chi.Router {
 	account.Routes(private, app)
 	sites.Routes(private, app)
 	points.Routes(private, app)
+	trends.Routes(private, app)
 	alarms.Routes(private, app)
 	meters.Routes(private, app)
+	energy.Routes(private, app)
 	programs.Routes(private, app)
 	calendar.Routes(private, app)
 	overrides.Routes(private, app)

@@ -28,6 +28,12 @@ onState((state) => {
 
 for (const number of findAll("data[value]")) setText(number, amount(Number(number.getAttribute("value")), number.dataset.unit));
 
+// On a phone the site's tabs scroll sideways.
+for (const tab of findAll(".tabs [aria-current]")) {
+  const tabs = tab.parentElement;
+  tabs?.scrollBy(tab.getBoundingClientRect().left - tabs.getBoundingClientRect().left - (tabs.clientWidth - tab.clientWidth) / 2, 0);
+}
+
 // The link to log in again must lead back to the view that the address bar has by then.
 find("#banner-ended a").addEventListener("click", (event) => {
   event.preventDefault();

@@ -168,19 +168,30 @@ points:
      device: licht, source: "input:0", scale: [0, 0.1]}
 
   # Meters
-  - {address: G01ZAE01GZ, kind: counter, text: Gas, unit: m³,
+  - {address: G01ZAE01GZ, kind: counter, text: Gas, unit: m³, meter: {medium: gas, factors: [{calorific_value: 11.2, z: 0.95}]},
      device: zaehler, source: "input:0:uint32", scale: [0, 0.01]}
-  - {address: H01ZAE01WZ, kind: counter, text: Wärme, unit: kWh,
+  - {address: H01ZAE01WZ, kind: counter, text: Wärme, unit: kWh, meter: {medium: heat, outside_total: true}, # made from the gas
      device: zaehler, source: "input:2:uint32", scale: [0, 0.1]}
-  - {address: E01ZAE01EZ, kind: counter, text: Strom, unit: kWh,
+  - {address: E01ZAE01EZ, kind: counter, text: Strom, unit: kWh, meter: {medium: electricity},
      device: zaehler, source: "input:4:uint32", scale: [0, 0.01]}
-  - {address: S01ZAE01WZ, kind: counter, text: Wasser, unit: m³,
+  - {address: S01ZAE01WZ, kind: counter, text: Wasser, unit: m³, meter: {medium: water},
      device: zaehler, source: "input:6:uint32", scale: [0, 0.001]}
   - {address: H01ZAE01WL, kind: measurement, text: Wärmeleistung, unit: kW,
      device: zaehler, source: "input:8:float32:cdab"}
   - {address: E01ZAE01EL, kind: measurement, text: Elektrische Leistung, unit: kW,
      limits: {warning_high: 40, hysteresis: 2}, store: {cycle: 15m, reduce: mean},
      device: zaehler, source: "input:10:float32:cdab"}
+
+energy:
+  outdoor: H01AUS01TA
+  normal_degree_days: 3500
+  weather_share: 0.9
+  area: [{m2: 3200}]
+  factors:
+    - {medium: electricity, per: kWh, price: 0.31, co2: 0.38}
+    - {medium: electricity, from: 2026-01-01, per: kWh, price: 0.29, co2: 0.35}
+    - {medium: gas, per: kWh, price: 0.11, co2: 0.18}
+    - {medium: water, per: m³, price: 4.2, co2: 0}
 
 plants:
   - id: H01

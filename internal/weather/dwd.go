@@ -139,8 +139,9 @@ func (r *rowReader) read(row tabular.Row) (column int, err error) {
 	if r.end >= 0 && !strings.EqualFold(row.Cell(r.end).Text, "eor") {
 		return r.end, errors.New("the row does not end with eor here, so it is cut short or its cells have moved; download the file again")
 	}
-	station, err := strconv.Atoi(row.Cell(r.station).Text)
-	if err != nil || station < 1 || station > 99_999 {
+	number, err := tabular.Numbers{}.Parse(row.Cell(r.station))
+	station := int(number)
+	if err != nil || number < 1 || number > 99_999 || float64(station) != number {
 		return r.station, fmt.Errorf("%.40q is not the number of a station", row.Cell(r.station).Text)
 	}
 	if r.file.Station != 0 && station != r.file.Station {
@@ -171,18 +172,19 @@ func (r *rowReader) read(row tabular.Row) (column int, err error) {
 }
 
 func (r *rowReader) day(cell tabular.Cell) (calendar.Date, error) {
-	stamp, err := r.dates.Parse(cell)
-	day := calendar.DateOf(stamp.Wall)
-	if t, notDigits := parseDigits(cell.Text); notDigits == nil { // DWD's own form reaches back further than a spreadsheet's
-		day, err = t, nil
+	// DWD's own form is a number such as 20240131, and is saved again like any other.
+	digits, _ := tabular.Numbers{}.Parse(cell)
+	t, err := time.Parse("20060102", strconv.FormatFloat(digits, 'f', -1, 64))
+	day := calendar.NewDate(t.Date())
+	if err != nil {
+		stamp, err := r.dates.Parse(cell)
+		if err != nil {
+			return 0, err
+		}
+		day = calendar.DateOf(stamp.Wall)
 	}
-	if err == nil && (day < newYear(1750) || day >= newYear(2200)) {
-		err = fmt.Errorf("%s cannot be the day of a measurement", day)
+	if day < newYear(1750) || day >= newYear(2200) {
+		return 0, fmt.Errorf("%s cannot be the day of a measurement", day)
 	}
-	return day, err
-}
-
-func parseDigits(text string) (calendar.Date, error) {
-	t, err := time.Parse("20060102", text)
-	return calendar.NewDate(t.Date()), err
+	return day, nil
 }

@@ -84,6 +84,7 @@ func TestFilesAsPeopleHaveThem(t *testing.T) {
 		"zipped":       zipped("Metadaten_Geographie_00044.txt", "x", "produkt_klima_tag_18991231_20240301_00044.txt", sample),
 		"German Excel": "\ufeffWetter\r\n\r\n" + strings.NewReplacer(".", ",", "\n", "\r\n", "20240228", "28.02.2024").Replace(sample),
 		"end of file":  sample + "\x1a",
+		"as floats":    strings.NewReplacer("44;", "44.0;", "20240228", "20240228.0", "20240229", "2.0240229E+07").Replace(sample),
 		"twice":        sample + sample,
 	} {
 		if file, err := weather.ReadDWD([]byte(text)); err != nil || file.Station != 44 || !maps.Equal(file.Means, sampleMeans) {

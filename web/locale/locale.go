@@ -63,9 +63,18 @@ func From(ctx context.Context) *Language {
 	return Languages[0]
 }
 
-// T returns a message in the context's language.
-func T(ctx context.Context, id string) string {
-	return From(ctx).localize(&i18n.LocalizeConfig{MessageID: id})
+// T returns a message in the context's language. Its placeholders are given as pairs of name and text.
+func T(ctx context.Context, id string, placeholders ...string) string {
+	data := map[string]string{}
+	for pair := range slices.Chunk(placeholders, 2) {
+		data[pair[0]] = pair[1]
+	}
+	return From(ctx).localize(&i18n.LocalizeConfig{MessageID: id, TemplateData: data})
+}
+
+// Decimal writes a number with so many decimal places.
+func Decimal(ctx context.Context, value float64, places int) string {
+	return From(ctx).printer.Sprintf("%.*f", places, value)
 }
 
 // N returns a message about a number of things, which it has as {{.Count}}.

@@ -16,6 +16,7 @@ const (
 	Plant Section = iota + 1 // without a site, the list of sites
 	Points
 	Meters
+	Energy
 	Programs
 	Calendar
 	Alarms
@@ -49,6 +50,7 @@ func (p Page) mainLinks(ctx context.Context) []Link {
 	links := []Link{
 		{locale.T(ctx, "nav.sites"), "/", p.Site != nil || p.Section == Plant},
 		{locale.T(ctx, "nav.alarms"), "/alarms", p.Site == nil && p.Section == Alarms},
+		{locale.T(ctx, "nav.energy"), "/energy", p.Site == nil && p.Section == Energy},
 		{locale.T(ctx, "nav.overrides"), "/overrides", p.Section == Overrides},
 	}
 	if administersAll(ctx) {
@@ -65,6 +67,7 @@ func (p Page) siteLinks(ctx context.Context) []Link {
 		{locale.T(ctx, "nav.plant"), base, p.Section == Plant},
 		{locale.T(ctx, "nav.points"), base + "/points", p.Section == Points},
 		{locale.T(ctx, "nav.meters"), base + "/meters", p.Section == Meters},
+		{locale.T(ctx, "nav.energy"), base + "/energy", p.Section == Energy},
 		{locale.T(ctx, "nav.programs"), base + "/programs", p.Section == Programs},
 		{locale.T(ctx, "nav.calendar"), base + "/calendar", p.Section == Calendar},
 		{locale.T(ctx, "nav.alarms"), "/alarms?site=" + p.Site.ID, p.Section == Alarms},

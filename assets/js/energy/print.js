@@ -1,0 +1,5 @@
+// The report's button.
+
+import { find } from "../dom.js";
+
+find("#print").addEventListener("click", () => print());
