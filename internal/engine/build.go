@@ -49,11 +49,16 @@ func (e *Engine) build(config Config) {
 	e.calculated = slices.DeleteFunc(slices.Clone(e.points), func(p *pointState) bool { return p.config.Calculate == nil })
 	slices.SortStableFunc(e.calculated, func(a, b *pointState) int { return cmp.Compare(a.depth, b.depth) })
 	for _, p := range e.calculated {
-		p.followsReadings = !slices.ContainsFunc(p.inputs, func(input *pointState) bool { return !input.fed && !input.followsReadings })
+		p.followsReadings = fromReadings(p.inputs)
 	}
 	deepest := slices.Max(append(depths, 0))
 	e.buildChecks(deepest + 1)
 	e.buildPrograms(deepest + 2)
+}
+
+// fromReadings reports whether no device is behind any of the points.
+func fromReadings(points []*pointState) bool {
+	return !slices.ContainsFunc(points, func(p *pointState) bool { return !p.fed && !p.followsReadings })
 }
 
 // link connects a point to those that it reads.

@@ -112,6 +112,7 @@ func (e *Engine) rewish(p *pointState, insist bool) {
 		p.wish = nil
 	case !insist && old != nil && old.value == w.value:
 		old.program, old.then = w.program, w.then
+		e.pursue(p)
 	case !w.lasting || !p.last.Program || p.last.Time <= w.since || p.last.Actor == w.program || e.hasSteps(p.last.Actor) || p.last.Actor == byCalendar:
 		w.always = w.since == e.now && (old == nil || old.since != e.now)
 		e.want(p, *w)

@@ -46,6 +46,13 @@ func (e *Engine) buildChecks(depth int) {
 func (c *checkState) mark() (int, *bool) { return c.depth, &c.outdated }
 
 func (c *checkState) update(e *Engine, at point.Millis) {
+	if e.feeding && at.Add(MaxSkew) < c.seen {
+		// Seen all at one time, a day's starts would pass for short cycling. So each comes after a gap.
+		for i := range c.values {
+			c.values[i] = point.NoValue()
+		}
+		c.observe(e, c.seen)
+	}
 	// The old values have held until now, and may have made a finding on the way.
 	for c.next < at {
 		c.observe(e, c.next)
@@ -60,6 +67,18 @@ func (c *checkState) update(e *Engine, at point.Millis) {
 		c.lag = max(0, e.now-max(at, c.seen))
 		c.observe(e, max(at, c.seen))
 	}
+	e.schedule(&c.timer)
+}
+
+// reassess has the check look at its inputs again. One that is following readings keeps its clock.
+func (c *checkState) reassess(e *Engine) {
+	if c.seen == 0 || !fromReadings(c.inputs) {
+		e.outdate(c)
+		return
+	}
+	lag := c.lag
+	c.update(e, c.seen)
+	c.lag = lag
 	e.schedule(&c.timer)
 }
 

@@ -90,3 +90,20 @@ func TestWaterFlowingAllNight(t *testing.T) {
 		r.at(80*h).wantAlarms("17h0m0s A night_flow warning", "41h0m0s A night_flow cleared")
 	}
 }
+
+func TestLateReadingsMakeNoFindingsUpAfterASaveOrARestart(t *testing.T) {
+	const document = "{address: A, kind: signal}\n---\n" +
+		"plants: [{id: L01, checks: [{check: short_cycling, point: A}, {check: frozen_sensor, point: A}]}]"
+	r := newRig(t, document)
+	hourly := func(from time.Duration) {
+		for i := range time.Duration(20) {
+			r.feed("A", from+i*h, float64(i%2))
+		}
+	}
+	hourly(-60 * h)
+	r.at(s).configure(document)
+	hourly(-40 * h)
+	r.at(m).crash(document, m)
+	hourly(-20 * h)
+	r.wantAlarms()
+}

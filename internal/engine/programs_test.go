@@ -249,3 +249,10 @@ func TestAStepAtTheEndOfTheSkippedHourHasTheLastWord(t *testing.T) {
 	r.at(gapEnds - m).commands = nil
 	r.at(gapEnds+m).wantSent(fmt.Sprint(gapEnds, " 0"), fmt.Sprint(gapEnds, " 1"))
 }
+
+func TestAnInternalPointGetsItsProgramsValueWhenASaveLetsItThrough(t *testing.T) {
+	document := strings.Replace(lit, "device: plc, source: a,", "access: {mode: centre_only},", 1)
+	r := newRig(t, document)
+	r.at(2 * h).configure(strings.Replace(document, "centre_only", "centre_first", 1))
+	r.wantSent("2h0m0s 1")
+}

@@ -118,7 +118,7 @@ func (e *Engine) reassess() {
 		}
 	}
 	for _, c := range e.checks {
-		e.outdate(c)
+		c.reassess(e)
 	}
 }
 
