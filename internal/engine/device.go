@@ -43,7 +43,7 @@ func (e *Engine) setPresence(d *deviceState, state DeviceState, reason string) {
 	e.setDeviceAlarm(d, state == DeviceAway)
 	e.watchSite()
 	for _, p := range d.points {
-		p.wish.renew() // the device may have restarted meanwhile
+		p.renewWish() // the device may have restarted meanwhile
 	}
 }
 

@@ -256,3 +256,18 @@ func TestAnInternalPointGetsItsProgramsValueWhenASaveLetsItThrough(t *testing.T)
 	r.at(2 * h).configure(strings.Replace(document, "centre_only", "centre_first", 1))
 	r.wantSent("2h0m0s 1")
 }
+
+func TestAReturningDeviceGetsAScriptsWriteAgainButNoPulse(t *testing.T) {
+	const site = `{address: L, kind: switch, device: plc, source: a, stale_after: 999h}
+---
+programs: [{id: P, running: true, script: "sp_ewarte(S(WZ_M) 1 >=) 1 =A(L.nominal)"}]`
+	for held, want := range map[float64][]string{1: {"1m0s 1", "20m0s 1"}, 0: {"1m0s 1"}} {
+		r := newRig(t, site)
+		r.poll("L", 0)
+		r.at(2*m).poll("L", 1)
+		r.at(3*m).poll("L", held)
+		r.at(10 * m).lose()
+		r.at(20*m).poll("L", 0)
+		r.wantSent(want...)
+	}
+}

@@ -36,9 +36,10 @@ type wish struct {
 	notBefore point.Millis
 }
 
-// renew has the wish sent again if the point turns out to differ from it.
-func (w *wish) renew() {
-	if w != nil && w.lasting {
+// renewWish has the wish sent again if the point turns out to differ from it. A script's write counts
+// only if the point still had it: one that the device had taken back, as it does a reset pulse, is past.
+func (p *pointState) renewWish() {
+	if w := p.wish; w != nil && (w.lasting || math.Abs(p.heard.Value-w.value) <= decimalSlack) {
 		w.open, w.notBefore = true, 0
 	}
 }
