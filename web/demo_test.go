@@ -58,10 +58,14 @@ func TestTheDemosPagesAreLightAndFitAPhone(t *testing.T) {
 		"/sites/0042/points/H01BRE01BZ":  "#calculation .value[data-quality=good]",
 		"/sites/0042/points":             ".value[data-quality=good]",
 		"/sites/0042/points/H01RAU01SW":  ".readout:not(:empty)",
-		"/sites/0042/points/H01AUS01TA?range=30d":  ".readout:not(:empty)",
-		"/sites/0042/points/H01AUS01TA?range=365d": ".readout:not(:empty)",
-		"/sites/0042/meters":                       ".value[data-quality=good]",
-		"/sites/0042/meters/E01ZAE01EZ?step=15m":   ".bars i",
+		"/sites/0042/points/H01AUS01TA?range=30d":                               ".readout:not(:empty)",
+		"/sites/0042/points/H01AUS01TA?range=365d":                              ".readout:not(:empty)",
+		"/sites/0042/trends?point=H01KES01TV&point=H01BRE01BM&point=H01BRE01ST": ".lane text",
+		"/sites/0042/meters":                                                    ".figure strong",
+		"/sites/0042/meters/E01ZAE01EZ?step=15m":                                ".bars i",
+		"/energy/ranking":                                                       "#alarm-bar .severity",
+		"/sites/0042/energy":                                                    ".graph rect.now",
+		"/sites/0042/energy/load":                                               "#mean-day canvas",
 	} {
 		b.Open(path)
 		b.Wait(ready)
