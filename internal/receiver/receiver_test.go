@@ -126,7 +126,7 @@ func TestACommandCutOffByACrashIsUnconfirmed(t *testing.T) {
 	deliverAll(t, t.TempDir(), s, nil, sent("a", 20, record.ResultPending), sent("a", 20, record.ResultDone), sent("b", 25, record.ResultPending))
 	_, err := s.Commands.Resume(t.Context(), 1)
 	must(t, err)
-	entries, err := s.Commands.List(t.Context(), 1, "SW", 0, 10)
+	entries, err := s.Commands.List(t.Context(), command.Filter{Site: 1, Point: "SW", Limit: 10})
 	must(t, err)
 	if len(entries) != 2 || entries[0].Result != record.ResultUnconfirmed || entries[1].Result != record.ResultDone {
 		t.Errorf("commands %+v", entries)
