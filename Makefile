@@ -2,27 +2,34 @@ GOLANGCI_VERSION := v2.15.0
 GOLANGCI := .tools/golangci-lint-$(GOLANGCI_VERSION)
 TSC := node_modules/.bin/tsc
 
-.PHONY: build demo test lint generate generated-current packages-demo packages-test fuzz
+export CGO_ENABLED := 0
+
+.PHONY: build demo test race lint generate packages-demo packages-test fuzz
 
 build:
-	CGO_ENABLED=0 go build -o bin/lzh ./cmd/lzh
+	go build -o bin/lzh ./cmd/lzh
 
 demo: packages-demo build
 	bin/lzh demo
 
-test: packages-test generated-current lint
-	RAPID_SEED=1 go test -race -timeout 12m ./...
+# On a fresh machine most of the time goes into compiling. So the checks run beside the tests, nothing
+# gets debug information, and all but the race detector share one build without cgo.
+test: export GOFLAGS += -gcflags=all=-dwarf=false
+test: export GOGC := 300
+test:
+	$(MAKE) --jobs=2 --no-print-directory race lint
+
+race: packages-test
+	CGO_ENABLED=1 RAPID_SEED=1 go test -race -vet=off -timeout 12m ./...
 
 lint: $(GOLANGCI) $(TSC)
-	go vet ./...
-	$(GOLANGCI) run ./...
+	nice go tool templ generate -check
+	nice go vet ./...
+	nice $(GOLANGCI) run ./...
 	$(TSC) -p .
 
 generate:
 	go tool templ generate
-
-generated-current:
-	go tool templ generate -check
 
 # Each fuzz test for FUZZTIME. `make test` runs only their seeds.
 FUZZTIME ?= 10s
@@ -37,7 +44,7 @@ packages-test:
 		python3-pymodbus python3-serial-asyncio python3-aiosmtpd socat mbpoll
 
 $(GOLANGCI):
-	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+	GOBIN=$(CURDIR)/.tools nice go install -ldflags=-s github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 	mv .tools/golangci-lint $@
 
 $(TSC): package-lock.json | packages-test
