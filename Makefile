@@ -13,14 +13,14 @@ demo: packages-demo build
 	bin/lzh demo
 
 # On a fresh machine most of the time goes into compiling. So the checks run beside the tests, nothing
-# gets debug information, and all but the race detector share one build without cgo.
-test: export GOFLAGS += -gcflags=all=-dwarf=false
+# gets debug information, and all but the race detector share one build without cgo or inlining.
+test: export GOFLAGS += '-gcflags=all=-l -dwarf=false'
 test: export GOGC := 300
 test:
 	$(MAKE) --jobs=2 --no-print-directory race lint
 
 race: packages-test
-	CGO_ENABLED=1 RAPID_SEED=1 go test -race -vet=off -timeout 12m ./...
+	CGO_ENABLED=1 RAPID_SEED=1 go test -race -gcflags=all=-dwarf=false -vet=off -timeout 12m ./...
 
 lint: $(GOLANGCI) $(TSC)
 	nice go tool templ generate -check
@@ -40,7 +40,7 @@ packages-demo:
 	@scripts/install-packages postgresql
 
 packages-test:
-	@scripts/install-packages postgresql gcc libc6-dev chromium fonts-dejavu-core npm \
+	@scripts/install-packages postgresql gcc libc6-dev chromium-headless-shell fonts-dejavu-core npm \
 		python3-pymodbus python3-serial-asyncio python3-aiosmtpd socat mbpoll
 
 $(GOLANGCI):

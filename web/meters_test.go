@@ -91,6 +91,7 @@ func TestDecidingOnAReadingFromTheTree(t *testing.T) {
 	b.WaitGone("#findings li:nth-child(2)")
 
 	b.Click("#corrections a")
+	b.WaitText("#total", "kWh")
 	b.Click("summary")
 	b.WaitText("table", "1. Feb. 2025 20,5 kWh gemessen So., 2. Feb. 2025 29,5 kWh gemessen")
 }

@@ -33,7 +33,7 @@ type Browser struct {
 // Start runs a browser until the test ends. Paths are relative to base, such as http://127.0.0.1:8080.
 func Start(tb testing.TB, base string) *Browser {
 	tb.Helper()
-	path, err := exec.LookPath("chromium")
+	path, err := exec.LookPath("chromium-headless-shell")
 	if err != nil {
 		tb.Fatalf("%v; `make test` installs it", err)
 	}

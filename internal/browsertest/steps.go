@@ -66,17 +66,31 @@ func (b *Browser) WaitConnection(state string) {
 	b.Wait("html[data-connection=" + state + "]")
 }
 
-// Click waits for an element to be visible and enabled, and clicks its middle with the mouse.
+// Click waits for an element to be visible and enabled, and clicks its middle with the mouse. If the page
+// moves in between, the click that misses is cancelled and made again.
 func (b *Browser) Click(selector string) {
 	b.tb.Helper()
-	b.Until(fmt.Sprintf(`%s.slice(0, 1).some(e => {
-		e.scrollIntoView({block: "center", inline: "center"});
-		const box = e.getBoundingClientRect();
-		window.clickAt = [box.x + box.width / 2, box.y + box.height / 2];
-		return !e.matches(":disabled") && e.contains(document.elementFromPoint(...window.clickAt));
-	})`, visible(selector)))
-	at := Eval[[2]float64](b, "window.clickAt")
-	Run(b, chromedp.MouseClickXY(at[0], at[1]))
+	const attempts = 10
+	for range attempts {
+		b.Until(fmt.Sprintf(`%s.slice(0, 1).some(e => {
+			e.scrollIntoView({block: "center", inline: "center"});
+			const box = e.getBoundingClientRect();
+			window.aim = {element: e, at: [box.x + box.width / 2, box.y + box.height / 2]};
+			return !e.matches(":disabled") && e.contains(document.elementFromPoint(...aim.at));
+		})`, visible(selector)))
+		at, err := try(b, chromedp.Evaluate[[2]float64](`(aim.judge = event => {
+			aim.missed = !aim.element.contains(event.target) && !event.target.closest(`+quote(selector)+`);
+			if (aim.missed) event.preventDefault(), event.stopImmediatePropagation();
+		}, addEventListener("click", aim.judge, {capture: true, once: true}), aim.at)`))
+		if err != nil {
+			continue // the page was left meanwhile
+		}
+		Run(b, chromedp.MouseClickXY(at[0], at[1]))
+		if missed, _ := try(b, chromedp.Evaluate[bool](`(removeEventListener("click", aim.judge, true), aim.missed === true)`)); !missed {
+			return // an error means that the click has led to another page
+		}
+	}
+	b.tb.Fatalf("%s never stands still to be clicked", selector)
 }
 
 // Type replaces a field's content, key by key.

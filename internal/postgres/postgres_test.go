@@ -61,7 +61,7 @@ func connect(t *testing.T, url string) *pgxpool.Pool {
 
 func TestServersMigrateOneAtATime(t *testing.T) {
 	pool := pgtest.Pool(t)
-	execute(t, pool, `DROP SCHEMA public CASCADE; CREATE SCHEMA public`)
+	execute(t, pool, `DROP SCHEMA public, reporting CASCADE; CREATE SCHEMA public`)
 	var servers errgroup.Group
 	for range 4 {
 		servers.Go(func() error { return postgres.Migrate(t.Context(), pool) })

@@ -79,11 +79,18 @@ func (f *field) config(t *testing.T, connect string, limit int) engine.Config {
 
 func (f *field) want(t *testing.T, want ...string) {
 	t.Helper()
-	synctest.Wait()
-	if !slices.Equal(f.log, want) {
-		t.Errorf("got %q, want %q", f.log, want)
+	if got := f.take(); !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
 	}
-	f.log = nil
+}
+
+// take waits until all is quiet, and empties the log.
+func (f *field) take() (log []string) {
+	synctest.Wait()
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	log, f.log = f.log, nil
+	return log
 }
 
 func inVirtualTime(t *testing.T, test func(*testing.T, *field, *runner.Site)) {
@@ -129,8 +136,7 @@ func TestACommandThatWaitedIsCheckedAgainAndNeverReplayed(t *testing.T) {
 		if got := send(t.Context(), s, "b"); got != record.ResultRefused {
 			t.Errorf("the waiting command is %s", got)
 		}
-		synctest.Wait()
-		f.log = nil
+		f.take()
 		f.sink.Report(nil)
 		time.Sleep(time.Minute)
 		f.want(t)
