@@ -125,13 +125,14 @@ func TestDailyUploadsAreWorkedOutWholeThroughRestarts(t *testing.T) {
 		{address: HOURS, kind: counter, unit: h, calculate: {run_hours: ON}}, {address: STARTS, kind: counter, calculate: {starts: ON}}`
 	r := newRig(t, points)
 	r.feed("ON", -20*h, 0)
-	for day := range time.Duration(4) {
+	for day := range 4 {
 		// Each upload tells of two hours by day, and of the start of three hours at night.
-		r.at(day * 24 * h)
-		for i, hour := range []time.Duration{-23, -12, -10, -2} {
-			r.feed("ON", (day*24+hour)*h, float64(i%2))
+		midnight := time.Duration(day) * 24 * h
+		r.at(midnight)
+		for i, offset := range []time.Duration{-23 * h, -12 * h, -10 * h, -2 * h} {
+			r.feed("ON", midnight+offset, float64(i%2))
 		}
-		switch r.at((day*24 + 12) * h); day {
+		switch r.at(midnight + 12*h); day {
 		case 1:
 			r.crash(points, 36*h)
 		case 2:

@@ -96,8 +96,8 @@ func TestLateReadingsMakeNoFindingsUpAfterASaveOrARestart(t *testing.T) {
 		"plants: [{id: L01, checks: [{check: short_cycling, point: A}, {check: frozen_sensor, point: A}]}]"
 	r := newRig(t, document)
 	hourly := func(from time.Duration) {
-		for i := range time.Duration(20) {
-			r.feed("A", from+i*h, float64(i%2))
+		for i := range 20 {
+			r.feed("A", from+time.Duration(i)*h, float64(i%2))
 		}
 	}
 	hourly(-60 * h)
