@@ -42,6 +42,12 @@ func (b *Browser) Until(expression string) {
 	}
 }
 
+// untilUsable is Until on a page that has loaded. A control shows before its script listens to it.
+func (b *Browser) untilUsable(expression string) {
+	b.tb.Helper()
+	b.Until(`document.readyState === "complete" && ` + expression)
+}
+
 // Wait waits until an element that a CSS selector finds is visible.
 func (b *Browser) Wait(selector string) {
 	b.tb.Helper()
@@ -72,7 +78,7 @@ func (b *Browser) Click(selector string) {
 	b.tb.Helper()
 	const attempts = 10
 	for range attempts {
-		b.Until(fmt.Sprintf(`%s.slice(0, 1).some(e => {
+		b.untilUsable(fmt.Sprintf(`%s.slice(0, 1).some(e => {
 			e.scrollIntoView({block: "center", inline: "center"});
 			const box = e.getBoundingClientRect();
 			window.aim = {element: e, at: [box.x + box.width / 2, box.y + box.height / 2]};
@@ -96,14 +102,14 @@ func (b *Browser) Click(selector string) {
 // Type replaces a field's content, key by key.
 func (b *Browser) Type(selector, text string) {
 	b.tb.Helper()
-	b.Until(visible(selector) + `.some(e => (e.focus(), e.select(), document.activeElement === e))`)
+	b.untilUsable(visible(selector) + `.some(e => (e.focus(), e.select(), document.activeElement === e))`)
 	Run(b, chromedp.KeyEvent(text))
 }
 
 // Choose picks a file in a file field.
 func (b *Browser) Choose(selector, file string) {
 	b.tb.Helper()
-	b.Wait(selector)
+	b.untilUsable(visible(selector) + ".length")
 	Run(b, chromedp.SetUploadFiles(chromedp.CSS(selector), []string{file}))
 }
 
