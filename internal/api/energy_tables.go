@@ -2,7 +2,6 @@ package api
 
 import (
 	"slices"
-	"strconv"
 
 	"github.com/lzh-scada/lzh/internal/energy"
 	"github.com/lzh-scada/lzh/internal/tabular"
@@ -28,7 +27,7 @@ func balanceRows(report energy.Report) (rows []balanceRow) {
 func figureColumns[T any](heading string, of func(T) energy.Figure) []column[T] {
 	return []column[T]{
 		{heading, func(row T) tabular.Value { return numberCell(of(row).Value) }},
-		{heading + "_complete", func(row T) tabular.Value { return tabular.Text(strconv.FormatBool(of(row).Complete)) }},
+		{heading + "_complete", func(row T) tabular.Value { return boolCell(of(row).Complete) }},
 	}
 }
 
@@ -37,7 +36,7 @@ func comparisonColumns[T any](of func(T) energy.Comparison) []column[T] {
 		figureColumns("consumption", func(row T) energy.Figure { return of(row).Now.Consumption }),
 		figureColumns("year_before", func(row T) energy.Figure { return of(row).Before.Consumption }),
 		[]column[T]{
-			{"interpolated", func(row T) tabular.Value { return tabular.Text(strconv.FormatBool(of(row).Now.Interpolated)) }},
+			{"interpolated", func(row T) tabular.Value { return boolCell(of(row).Now.Interpolated) }},
 			{"change_percent", func(row T) tabular.Value { return numberCell(of(row).Change.Percent) }},
 			{"days_compared", func(row T) tabular.Value { return tabular.Number(float64(of(row).Change.Days)) }},
 		},
@@ -74,5 +73,5 @@ var dayColumns = append([]column[energy.Day]{
 	{"degree_days", func(d energy.Day) tabular.Value { return numberCell(d.DegreeDays) }},
 	{"medium", func(d energy.Day) tabular.Value { return textCell(d.Medium) }},
 	{"unit", func(d energy.Day) tabular.Value { return textCell(d.Unit) }},
-	{"interpolated", func(d energy.Day) tabular.Value { return textCell(strconv.FormatBool(d.Interpolated)) }},
+	{"interpolated", func(d energy.Day) tabular.Value { return boolCell(d.Interpolated) }},
 }, figureColumns("consumption", func(d energy.Day) energy.Figure { return d.Consumption })...)

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"mime"
 	"net/http"
+	"strconv"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -140,6 +141,8 @@ func timeCell(t *time.Time) tabular.Value {
 }
 
 func textCell[T ~string](text T) tabular.Value { return tabular.Text(string(text)) }
+
+func boolCell(value bool) tabular.Value { return tabular.Text(strconv.FormatBool(value)) }
 
 func optionalCell(text *string) tabular.Value {
 	if text == nil {

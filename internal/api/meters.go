@@ -3,7 +3,6 @@ package api
 import (
 	"context"
 	"net/http"
-	"strconv"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -28,8 +27,8 @@ var meterColumns = []column[centre.Meter]{
 	{"unit", func(m centre.Meter) tabular.Value { return textCell(m.Unit) }},
 	{"medium", func(m centre.Meter) tabular.Value { return textCell(string(m.Medium)) }},
 	{"parent", func(m centre.Meter) tabular.Value { return textCell(m.Parent) }},
-	{"virtual", func(m centre.Meter) tabular.Value { return textCell(strconv.FormatBool(m.Virtual)) }},
-	{"main", func(m centre.Meter) tabular.Value { return textCell(strconv.FormatBool(m.Main)) }},
+	{"virtual", func(m centre.Meter) tabular.Value { return boolCell(m.Virtual) }},
+	{"main", func(m centre.Meter) tabular.Value { return boolCell(m.Main) }},
 }
 
 type meterTreeQuery struct {

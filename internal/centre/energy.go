@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"maps"
-	"slices"
 	"strconv"
 	"time"
 
@@ -50,14 +49,13 @@ func (a EnergyAccounts) Days() []energy.Day {
 // Energy reads the accounts of a site, or with "" of all the user's sites.
 func (c *Centre) Energy(ctx context.Context, siteID string, p energy.Period) (EnergyAccounts, error) {
 	accounts := EnergyAccounts{period: p, city: siteID == ""}
-	sites, err := c.visibleSites(ctx, siteID)
+	sites, err := c.visibleSitesByID(ctx, siteID)
 	if err != nil {
 		return accounts, err
 	}
 	if err := c.needDatabase(ctx); err != nil {
 		return accounts, err
 	}
-	slices.SortFunc(sites, func(a, b *runningSite) int { return cmp.Compare(a.id, b.id) })
 	now, stationNumbers := time.Now(), []int{}
 	for _, s := range sites {
 		doc := s.document.Load()

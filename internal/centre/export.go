@@ -18,29 +18,15 @@ type Selection struct {
 }
 
 // selected returns the points of a selection, each once. All lists the addresses that a whole site gives.
-func (c *Centre) selected(ctx context.Context, selection Selection, all func(siteID string) ([]string, error)) ([]MeterRef, error) {
-	siteIDs := selection.Sites
-	if len(siteIDs)+len(selection.Points) == 0 {
-		sites, err := c.Sites(ctx)
-		if err != nil {
-			return nil, err
-		}
-		for _, s := range sites {
-			siteIDs = append(siteIDs, s.ID)
-		}
-		slices.Sort(siteIDs)
+func (c *Centre) selected(ctx context.Context, selection Selection, all func(*runningSite) []string) ([]MeterRef, error) {
+	sites, err := c.wholeSites(ctx, selection)
+	if err != nil {
+		return nil, err
 	}
 	var refs []MeterRef
-	for _, id := range siteIDs {
-		if _, err := c.site(ctx, auth.Viewer, id); err != nil {
-			return nil, err
-		}
-		addresses, err := all(id)
-		if err != nil {
-			return nil, err
-		}
-		for _, address := range addresses {
-			refs = append(refs, MeterRef{Site: id, Address: address})
+	for _, s := range sites {
+		for _, address := range all(s) {
+			refs = append(refs, MeterRef{Site: s.id, Address: address})
 		}
 	}
 	for _, name := range selection.Points {
@@ -61,16 +47,30 @@ func (c *Centre) selected(ctx context.Context, selection Selection, all func(sit
 	}), nil
 }
 
+// wholeSites returns the sites of which a selection takes all.
+func (c *Centre) wholeSites(ctx context.Context, selection Selection) (sites []*runningSite, err error) {
+	if len(selection.Sites)+len(selection.Points) == 0 {
+		return c.visibleSitesByID(ctx, "")
+	}
+	for _, id := range selection.Sites {
+		s, err := c.site(ctx, auth.Viewer, id)
+		if err != nil {
+			return nil, err
+		}
+		sites = append(sites, s)
+	}
+	return sites, nil
+}
+
 // ExportConsumption streams the consumption of the selected meters. A medium limits those of whole sites.
 func (c *Centre) ExportConsumption(ctx context.Context, selection Selection, medium string, span Span) (iter.Seq2[MeterConsumption, error], error) {
-	refs, err := c.selected(ctx, selection, func(siteID string) (addresses []string, err error) {
-		meters, err := c.Meters(ctx, siteID)
-		for _, m := range meters {
+	refs, err := c.selected(ctx, selection, func(s *runningSite) (addresses []string) {
+		for _, m := range s.meters().all {
 			if medium == "" || string(m.Medium) == medium {
 				addresses = append(addresses, m.Address)
 			}
 		}
-		return addresses, err
+		return addresses
 	})
 	return c.Consumptions(ctx, refs, span), err
 }
@@ -84,11 +84,11 @@ type PointSample struct {
 
 // ExportHistory streams the samples of the selected points, point by point.
 func (c *Centre) ExportHistory(ctx context.Context, selection Selection, span Span) (iter.Seq2[PointSample, error], error) {
-	refs, err := c.selected(ctx, selection, func(siteID string) (addresses []string, err error) {
-		for _, p := range c.sites.withID(siteID).document.Load().Points {
+	refs, err := c.selected(ctx, selection, func(s *runningSite) (addresses []string) {
+		for _, p := range s.document.Load().Points {
 			addresses = append(addresses, p.Address)
 		}
-		return addresses, nil
+		return addresses
 	})
 	return func(yield func(PointSample, error) bool) {
 		for _, ref := range refs {

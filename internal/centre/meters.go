@@ -37,11 +37,10 @@ func (m Meter) Ref() MeterRef { return MeterRef{Site: m.Site, Address: m.Address
 // Meters returns every counter of a site, or with "" of all the user's sites. They are ordered by site,
 // and within it as in its document.
 func (c *Centre) Meters(ctx context.Context, siteID string) ([]Meter, error) {
-	visible, err := c.visibleSites(ctx, siteID)
+	visible, err := c.visibleSitesByID(ctx, siteID)
 	if err != nil {
 		return nil, err
 	}
-	slices.SortFunc(visible, func(a, b *runningSite) int { return cmp.Compare(a.id, b.id) })
 	meters := []Meter{}
 	for _, s := range visible {
 		for _, m := range s.meters().all {

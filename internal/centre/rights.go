@@ -1,6 +1,7 @@
 package centre
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -65,4 +66,14 @@ func (c *Centre) visibleSites(ctx context.Context, siteID string) ([]*runningSit
 	}
 	who := auth.From(ctx)
 	return slices.DeleteFunc(c.sites.all(), func(s *runningSite) bool { return !who.Sees(s.id) }), nil
+}
+
+// visibleSitesByID is visibleSites in the order of their ids.
+func (c *Centre) visibleSitesByID(ctx context.Context, siteID string) ([]*runningSite, error) {
+	sites, err := c.visibleSites(ctx, siteID)
+	if err != nil {
+		return nil, err
+	}
+	slices.SortFunc(sites, func(a, b *runningSite) int { return cmp.Compare(a.id, b.id) })
+	return sites, nil
 }

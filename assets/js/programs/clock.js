@@ -1,8 +1,8 @@
 // Times of day, as seconds since midnight, and the site's wall clock.
 
 import { now } from "../api.js";
-import { root } from "../dom.js";
 import { t } from "../i18n.js";
+import { clockText } from "../site-time.js";
 
 export const DAY = 86_400;
 
@@ -27,10 +27,8 @@ export function readTime(input) {
   return time;
 }
 
-const wall = new Intl.DateTimeFormat("sv", { timeZone: root.dataset.zone, dateStyle: "short", timeStyle: "medium" });
-
 /** Returns what the site's clock shows at an instant, like 2027-01-04T06:00:00. */
-export const siteTime = (instant = now()) => wall.format(instant).replace(" ", "T");
+export const siteTime = (instant = now()) => clockText(instant);
 
 /** @param {string} date like 2027-01-04 @param {number} days */
 export const addDays = (date, days) => new Date(Date.parse(date) + days * DAY * 1000).toISOString().slice(0, 10);
