@@ -120,6 +120,9 @@ var rules = map[string]rule{
 	"PUT /sites/{site}/trend-views/{id}":    {role: auth.Operator, body: trendView("renamed"), elsewhere: 403},
 	"DELETE /sites/{site}/trend-views/{id}": {role: auth.Operator, elsewhere: 403},
 
+	"GET /sites/{site}/logbook":  {role: auth.Viewer, elsewhere: 403},
+	"POST /sites/{site}/logbook": {role: auth.Operator, body: `{"text": "x"}`, elsewhere: 403},
+
 	"GET /notification":                     {role: auth.Admin, elsewhere: 403},
 	"PUT /notification":                     {role: auth.Admin, body: hookToSelf, elsewhere: 403},
 	"GET /notification/status":              {role: auth.Admin, elsewhere: 403},

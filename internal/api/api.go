@@ -58,6 +58,7 @@ func New(c *centre.Centre, version string, log *slog.Logger) http.Handler {
 	s.overrides()
 	s.parameters()
 	s.siteLog()
+	s.logbook()
 	s.programs()
 	s.calendar()
 	s.library()

@@ -1,4 +1,5 @@
-// Package logbook keeps the lines that points and programs write into their site's log.
+// Package logbook keeps the lines that points and programs write into their site's log, and the entries
+// that people write into its logbook.
 package logbook
 
 import (
