@@ -1,5 +1,7 @@
 // Package driver is the contract between a running site and the protocols. A driver maps one device
-// onto points; it knows nothing of scaling, limits, alarms or storage.
+// onto points; it knows nothing of scaling, limits, alarms or storage. A gateway maps points onto a protocol.
+//
+// The context of each call carries a trace.Recorder. A transport.Line records by itself.
 package driver
 
 import (
@@ -20,12 +22,16 @@ type Config struct {
 	Timeout time.Duration
 	Options Options
 	Points  []Point
+
+	Timezone Timezone // of the site, for devices whose clocks keep local time
 }
 
 // Point is what a driver needs to know of a point.
 type Point struct {
 	Address string
 	Kind    point.Kind
+	Unit    string
+	States  int           // how many a signal or switch has
 	Source  string        // where the value is read, in the driver's notation
 	Target  string        // where commands are written, if not to Source
 	Poll    time.Duration // how often it is read; 0: as often as Config.Poll says
@@ -35,13 +41,16 @@ type Point struct {
 // check a site document offline. It reports every mistake it finds, as Mistakes.
 type Factory func(Config) (Driver, error)
 
-// Catalog holds factories under the names that site documents use.
-type Catalog map[string]Factory
-
-// Env is what all running drivers of a process share.
+// Env is what a running driver or gateway works with.
 type Env struct {
 	Lines *transport.Lines
 	Log   *slog.Logger // already names the site and the device
+	// Flush returns once all that was reported is on disk. A driver calls it before it lets a device forget
+	// an event.
+	Flush func(context.Context) error
+	// Trial says that this is a connection test, whose readings are thrown away. The driver must then change
+	// nothing in the device: set no clock, confirm no event, and disturb no other user of it.
+	Trial bool
 }
 
 // Driver talks to one device.

@@ -1,14 +1,19 @@
-// Package drivers lists the drivers that lzh is built with.
+// Package drivers lists the protocols that lzh is built with.
 package drivers
 
 import (
 	"github.com/lzh-scada/lzh/internal/driver"
-	"github.com/lzh-scada/lzh/internal/driver/modbus"
+	modbusdriver "github.com/lzh-scada/lzh/internal/driver/modbus"
+	modbusgateway "github.com/lzh-scada/lzh/internal/gateway/modbus"
+	"github.com/lzh-scada/lzh/internal/protocol/modbus"
 )
 
-// All returns every driver under the name that a site document gives it.
+// All returns every protocol under the name that a site document gives it.
 func All() driver.Catalog {
 	return driver.Catalog{
-		"modbus": modbus.New,
+		"modbus": {
+			Title: "Modbus TCP and RTU", Evidence: driver.Peer, Describe: modbus.Describe,
+			New: modbusdriver.New, Device: modbusdriver.Form, NewGateway: modbusgateway.New, Gateway: modbusgateway.Form,
+		},
 	}
 }

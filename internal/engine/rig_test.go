@@ -49,7 +49,7 @@ func (r *rig) config(points string) engine.Config {
 	points, rest, _ := strings.Cut(points, "\n---")
 	text := "id: test\ndevices: [{id: plc, driver: test, connect: x, poll: 1h, timeout: 1s}, {id: io, driver: test, connect: y}]\n" +
 		"points: [" + points + "]" + rest
-	doc, err := site.Read([]byte(text), "", driver.Catalog{"test": func(driver.Config) (driver.Driver, error) { return nil, nil }})
+	doc, err := site.Read([]byte(text), "", driver.Catalog{"test": {New: func(driver.Config) (driver.Driver, error) { return nil, nil }}})
 	if err != nil {
 		r.t.Fatal(err)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
+	"github.com/lzh-scada/lzh/internal/trace"
 )
 
 const (
@@ -137,7 +138,7 @@ func (s *Site) send(ctx context.Context, d *device, request engine.Request, orde
 		s.update(func(point.Millis) { s.write(record.AppendCommand(s.buffer, s.key, order.Command)) })
 		s.sync()
 		// Once begun, the write is seen through even if whoever asked for it has gone.
-		writing, cancel := context.WithDeadline(context.WithoutCancel(ctx), deadline)
+		writing, cancel := context.WithDeadline(trace.With(context.WithoutCancel(ctx), &d.trace), deadline)
 		defer cancel()
 		order.Command = withOutcome(order.Command, d.writer.Write(writing, order.Index, order.Raw))
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/site"
+	"github.com/lzh-scada/lzh/internal/trace"
 )
 
 // device is a running driver. It is the driver's sink.
@@ -18,6 +19,7 @@ type device struct {
 	writer  driver.Writer    // nil if the driver takes no commands
 	turn    chan struct{}    // held during a command, so that commands end in the order they began
 	queue   []engine.Request // programs' commands, the first of them under way; guarded by the site's mu
+	trace   trace.Recorder
 	cancel  context.CancelFunc
 	done    chan struct{}
 }
@@ -33,7 +35,7 @@ func (s *Site) startDevices(bindings []site.Binding) {
 		d := &device{site: s, binding: binding, turn: make(chan struct{}, 1), cancel: cancel, done: make(chan struct{})}
 		s.devices[id] = d
 		log := s.env.Log.With("device", id)
-		running, err := s.newDriver(binding)
+		running, err := s.newDriver(binding.Device.Driver, binding.Config)
 		d.writer, _ = running.(driver.Writer)
 		go func() {
 			defer close(d.done)
@@ -42,17 +44,17 @@ func (s *Site) startDevices(bindings []site.Binding) {
 				d.Lost(err)
 				return
 			}
-			running.Run(ctx, driver.Env{Lines: s.env.Lines, Log: log}, d)
+			running.Run(trace.With(ctx, &d.trace), s.env.forDriver(log), d)
 		}()
 	}
 }
 
-func (s *Site) newDriver(binding site.Binding) (driver.Driver, error) {
-	factory := s.env.Drivers[binding.Device.Driver]
+func (s *Site) newDriver(name string, config driver.Config) (driver.Driver, error) {
+	factory := s.env.Drivers[name].New
 	if factory == nil {
-		return nil, fmt.Errorf("there is no driver %q", binding.Device.Driver)
+		return nil, fmt.Errorf("there is no driver %q", name)
 	}
-	return factory(binding.Config)
+	return factory(config)
 }
 
 // stopDevices ends every driver that is not among those to keep as it runs, and waits for it.
@@ -86,6 +88,7 @@ func (d *device) Lost(reason error) {
 	d.site.update(func(now point.Millis) {
 		// A driver that is being stopped may find its line closed; that is no outage.
 		if id := d.binding.Device.ID; d.site.devices[id] == d {
+			d.trace.Lost(reason)
 			d.site.engine.Lost(now, id, reason.Error())
 		}
 	})

@@ -41,6 +41,10 @@ type Env struct {
 	Log     *slog.Logger
 }
 
+func (e Env) forDriver(log *slog.Logger) driver.Env {
+	return driver.Env{Lines: e.Lines, Log: log, Flush: e.Spool.Sync}
+}
+
 // Site is a running site. Its methods may be called from any goroutine.
 type Site struct {
 	key      point.SiteKey
@@ -53,6 +57,7 @@ type Site struct {
 	mu       sync.Mutex
 	engine   *engine.Engine
 	devices  map[string]*device
+	gateways []*gateway // in the order of the document
 	timer    *time.Timer
 	wakeAt   point.Millis
 	aliveAt  point.Millis
@@ -70,6 +75,7 @@ func Start(key point.SiteKey, config engine.Config, past engine.Past, env Env) *
 	s.update(func(now point.Millis) {
 		s.engine = engine.New(now, config, past)
 		s.startDevices(s.engine.Bindings())
+		s.startGateways(config)
 	})
 	return s
 }
@@ -79,10 +85,12 @@ func Start(key point.SiteKey, config engine.Config, past engine.Past, env Env) *
 func (s *Site) Configure(config engine.Config, latest map[point.Key]point.Sample) {
 	s.changing.Lock()
 	defer s.changing.Unlock()
+	s.stopGateways(config.Site)
 	s.stopDevices(config.Site.Bindings())
 	s.update(func(now point.Millis) {
 		s.engine.Configure(now, config, latest)
 		s.startDevices(s.engine.Bindings())
+		s.startGateways(config)
 	})
 }
 
@@ -90,6 +98,7 @@ func (s *Site) Configure(config engine.Config, latest map[point.Key]point.Sample
 func (s *Site) Stop() {
 	s.changing.Lock()
 	defer s.changing.Unlock()
+	s.stopGateways(&site.Document{})
 	s.stopDevices(nil)
 	s.update(func(now point.Millis) {
 		s.engine.Stop(now)
@@ -161,6 +170,9 @@ func (s *Site) carryOut(effects engine.Effects) {
 	}
 	for _, state := range effects.Programs {
 		s.write(record.AppendProgram(s.buffer, s.key, state))
+	}
+	for _, g := range s.gateways {
+		g.tell(effects)
 	}
 	if s.writes = append(s.writes, effects.Writes...); effects.Writes != nil {
 		s.watchers.Wake()

@@ -65,7 +65,7 @@ func (f *field) Write(ctx context.Context, _ int, raw float64) error {
 }
 
 func (f *field) catalog() driver.Catalog {
-	return driver.Catalog{"fake": func(driver.Config) (driver.Driver, error) { return f, nil }}
+	return driver.Catalog{"fake": {New: func(driver.Config) (driver.Driver, error) { return f, nil }}}
 }
 
 func (f *field) config(t *testing.T, connect string, limit int) engine.Config {

@@ -3,7 +3,6 @@ package site
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -45,6 +44,7 @@ func (c checker) checkSite() {
 	if c.doc.Region != "" && !regionPattern.MatchString(c.doc.Region) {
 		c.report.Add("region", document.Quote(c.doc.Region)+" is not a region", "write an ISO 3166 code such as DE-BY")
 	}
+	c.checkMaster()
 	if c.doc.Node {
 		c.report.Add("node", "this version of lzh runs every site in the centre", "remove the key")
 	}
@@ -61,6 +61,7 @@ func (c checker) checkSite() {
 		c.checkPlants()
 		c.checkEnergy()
 		c.checkWithDrivers()
+		c.checkGateways()
 	}
 }
 
@@ -75,19 +76,23 @@ func (c checker) checkDevices() map[string]int {
 		} else {
 			indices[device.ID] = i
 		}
-		if c.drivers[device.Driver] == nil {
-			c.report.Add(path+".driver", "there is no driver "+document.Quote(device.Driver), document.Suggest(device.Driver, slices.Sorted(maps.Keys(c.drivers))))
-		}
-		c.checkSpan(path+".poll", device.PollInterval(), minPoll, maxPoll)
-		c.checkSpan(path+".timeout", device.ReplyTimeout(), time.Millisecond, maxTimeout)
+		c.checkDevice(path, device)
 	}
 	return indices
+}
+
+func (c checker) checkDevice(path string, device *Device) {
+	if c.drivers[device.Driver].New == nil {
+		c.report.Add(path+".driver", "there is no driver "+document.Quote(device.Driver), document.Suggest(device.Driver, c.drivers.Drivers()))
+	}
+	c.checkSpan(path+".poll", device.PollInterval(), minPoll, maxPoll)
+	c.checkSpan(path+".timeout", device.ReplyTimeout(), time.Millisecond, maxTimeout)
 }
 
 // checkWithDrivers has each device's driver plan its requests, which finds wrong addresses and options.
 func (c checker) checkWithDrivers() {
 	for i, binding := range c.doc.Bindings() {
-		factory := c.drivers[binding.Device.Driver]
+		factory := c.drivers[binding.Device.Driver].New
 		if factory == nil || c.report.Full() {
 			continue
 		}

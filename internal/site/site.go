@@ -41,10 +41,11 @@ type Document struct {
 	Calendar  []program.Entry   `json:"calendar,omitempty"`
 	Calendars []string          `json:"calendars,omitempty"` // the shared ones that the site follows
 
+	Master    Master    `json:"master,omitzero"`
 	Energy    Energy    `json:"energy,omitzero"`
 	Retention Retention `json:"retention,omitzero"`
 
-	Gateways reserved `json:"gateways,omitzero" hidden:"true"`
+	Gateways []Gateway `json:"gateways,omitempty"`
 
 	zone *time.Location
 	plan *program.Plan
@@ -112,33 +113,33 @@ func (d *Document) Bindings() []Binding {
 	byID := make(map[string]*Binding, len(d.Devices))
 	for i := range d.Devices {
 		device := &d.Devices[i]
-		options := make(driver.Options, len(device.Options))
-		for name, value := range device.Options {
-			options[name] = string(value)
-		}
-		bindings[i] = Binding{Device: device, Config: driver.Config{
-			Device: device.ID, Connect: device.Connect, Options: options,
-			Poll: device.PollInterval(), Timeout: device.ReplyTimeout(),
-		}}
+		bindings[i] = Binding{Device: device, Config: d.DriverConfig(device)}
 		byID[device.ID] = &bindings[i]
 	}
 	for i := range d.Points {
 		p := &d.Points[i]
 		if b := byID[p.Device]; b != nil && !p.Internal() {
 			b.Points = append(b.Points, i)
-			b.Config.Points = append(b.Config.Points, driver.Point{Address: p.Address, Kind: p.Kind, Source: p.Source, Target: p.Target, Poll: p.Query.Std()})
+			b.Config.Points = append(b.Config.Points, driver.Point{
+				Address: p.Address, Kind: p.Kind, Unit: p.Unit.Symbol, States: len(p.StateTexts()), Source: p.Source, Target: p.Target, Poll: p.Query.Std(),
+			})
 		}
 	}
 	return bindings
 }
 
-// reserved is a key of the contract that this version cannot act on. To store it and do nothing
-// would leave its author believing that it works.
-type reserved struct{}
-
-func (reserved) UnmarshalDocument(v document.Value) error {
-	if items, isList := v.Items(); isList && len(items) == 0 {
-		return nil
+// DriverConfig returns what a device's driver needs, without its points.
+func (d *Document) DriverConfig(device *Device) driver.Config {
+	return driver.Config{
+		Device: device.ID, Connect: device.Connect, Options: optionsOf(device.Options),
+		Poll: device.PollInterval(), Timeout: device.ReplyTimeout(), Timezone: driver.Timezone(d.Zone().String()),
 	}
-	return document.Problem{Message: "this version of lzh does not support this key", Fix: "remove it"}
+}
+
+func optionsOf(written map[string]document.Scalar) driver.Options {
+	options := make(driver.Options, len(written))
+	for name, value := range written {
+		options[name] = string(value)
+	}
+	return options
 }

@@ -41,7 +41,7 @@ points:
   - {address: SB, kind: switch, states: 45}
   - {address: SW, kind: setpoint, unit: °C, range: [5,28]}
   - {address: EZ, kind: counter, unit: kWh, rollover: 1000000}
-gateways: []
+gateways: [{protocol: modbus, listen: "tcp://127.0.0.1:1503", peers: [192.0.2.0/24], points: {TV: "holding:0:float32"}}]
 `
 
 func read(t *testing.T, text string) *site.Document {
@@ -169,17 +169,17 @@ func TestUnreadableAndOversizedDocuments(t *testing.T) {
 		bomb += fmt.Sprintf("a%d: &a%d [%s]\n", i, i, strings.Repeat(fmt.Sprintf("*a%d,", i-1), 9))
 	}
 	for text, want := range map[string]string{
-		"":                            "empty",
-		"- a":                         "expected a mapping",
-		"id: a\n---\nid: b":           "line 2: a second document",
-		"id: a\n\tname: b":            "not valid YAML",
-		"{\n\"id\": \"a\",\n\"name\"": "line 3: this is not valid JSON",
-		"id: a\nname: \"\\0\"":        "control character",
-		"PK\x03\x04\x00\x00":          "not a text file",
-		"id: a\ngateways: [{id: x}]":  "does not support",
-		"a: &a [*a]":                  "nested deeper",
-		strings.Repeat("[", 100_000):  "nested deeper",
-		bomb:                          "more than 1500000 values",
+		"":                                 "empty",
+		"- a":                              "expected a mapping",
+		"id: a\n---\nid: b":                "line 2: a second document",
+		"id: a\n\tname: b":                 "not valid YAML",
+		"{\n\"id\": \"a\",\n\"name\"":      "line 3: this is not valid JSON",
+		"id: a\nname: \"\\0\"":             "control character",
+		"PK\x03\x04\x00\x00":               "not a text file",
+		"id: a\ngateways: [{protocol: x}]": "no gateway for",
+		"a: &a [*a]":                       "nested deeper",
+		strings.Repeat("[", 100_000):       "nested deeper",
+		bomb:                               "more than 1500000 values",
 		"[" + strings.Repeat("1,", document.MaxValues) + "1]":                        "more than 1500000 values",
 		`{"id": "a", "devices": [` + strings.Repeat("{},", site.MaxDevices) + "{}]}": "at most 5000 devices",
 		`{"id": "a", "points": [` + strings.Repeat("{},", site.MaxPoints) + "{}]}":   "at most 100000 points",

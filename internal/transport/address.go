@@ -19,6 +19,7 @@ type Network string
 const (
 	TCP    Network = "tcp"
 	Serial Network = "serial"
+	UDP    Network = "udp" // for a Socket only
 )
 
 // Parity is the parity of a serial line.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"sync/atomic"
 	"time"
+
+	"github.com/lzh-scada/lzh/internal/trace"
 )
 
 // Priority says when an exchange gets the line.
@@ -37,7 +39,8 @@ type Line struct {
 	turns queue
 	// The rest belongs to the holder of turns.
 	port       Port
-	unanswered int   // sends since the last byte came in
+	unanswered int // sends since the last byte came in
+	recording  recording
 	memos      []any // at most one of each type, see Memo
 }
 
@@ -51,7 +54,14 @@ func (l *Line) Do(ctx context.Context, priority Priority, exchange func(Turn) er
 		return err
 	}
 	defer l.turns.give()
-	return exchange(Turn{l})
+	l.recording = recording{to: trace.From(ctx)}
+	err := exchange(Turn{l})
+	if ctx.Err() != nil {
+		l.recording.end(nil)
+	} else {
+		l.recording.end(err)
+	}
+	return err
 }
 
 func (l *Line) probe(ctx context.Context, exchange func(Turn) error) error {

@@ -18,6 +18,8 @@ type Lines struct {
 	lines map[string]*Line
 	// claims has the open serial ports by their real paths, since one port may go by several names.
 	claims map[string]*Line
+
+	shares shares
 }
 
 // Acquire returns the line at an address, shared with all who name the same one. They must agree on

@@ -89,6 +89,7 @@ func (t Turn) Send(frame []byte) error {
 		return t.fail(err)
 	}
 	l.unanswered++
+	l.recording.sent(frame)
 	return nil
 }
 
@@ -110,6 +111,7 @@ func (t Turn) Receive(ctx context.Context, into []byte, deadline time.Time) (int
 		n, err := l.port.Read(into)
 		if n > 0 {
 			l.unanswered = 0
+			l.recording.received(into[:n])
 			return n, nil
 		}
 		if !errors.Is(err, os.ErrDeadlineExceeded) {
@@ -122,7 +124,7 @@ func (t Turn) Receive(ctx context.Context, into []byte, deadline time.Time) (int
 func (t Turn) fail(err error) error {
 	t.Reset()
 	if errors.Is(err, io.EOF) {
-		return fmt.Errorf("%s closed the connection", t.line.address.Name)
+		return lineError{fmt.Errorf("%s closed the connection", t.line.address.Name)}
 	}
-	return fmt.Errorf("the line to %s failed: %w", t.line.address.Name, err)
+	return lineError{fmt.Errorf("the line to %s failed: %w", t.line.address.Name, err)}
 }

@@ -19,6 +19,20 @@ const (
 	defaultTimeout = time.Second
 )
 
+// Form describes a device's settings.
+var Form = driver.Form{
+	Address: "tcp://192.0.2.10:502", Source: "holding:0:uint16",
+	Options: []driver.Option{
+		{Name: "unit", Default: "1", Help: "The device's unit number"},
+		{Name: "framing", Choices: []string{"tcp", "rtu"}, Help: "rtu for a terminal server that passes serial frames through"},
+		{Name: "write_function", Default: "6", Choices: []string{"6", "16"}, Help: "The function that writes a single register"},
+		{Name: "pause", Default: "0s", Help: "The least silence before each request"},
+		{Name: "retries", Default: "1", Help: "How often a read is repeated"},
+		{Name: "max_registers", Default: "125", Help: "The most registers in one request"},
+		{Name: "max_gap", Default: "16", Help: "The most unused registers between two values of one request"},
+	},
+}
+
 // settings is a checked configuration.
 type settings struct {
 	address  transport.Address

@@ -11,6 +11,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/protocol/modbus"
+	"github.com/lzh-scada/lzh/internal/trace"
 	"github.com/lzh-scada/lzh/internal/transport"
 )
 
@@ -127,6 +128,7 @@ func (p *poller) readOnce(ctx context.Context, turn transport.Turn, b *block) (h
 	case !refusesRange(err):
 		return nil, err
 	default:
+		trace.From(ctx).Failed(err)
 		if halves := b.halves(); halves != nil {
 			return halves, nil
 		}

@@ -189,9 +189,31 @@ func (s Source) Encode(cells []uint16, x float64) error {
 	default:
 		raw = uint64(int64(x))
 	}
+	s.put(cells, raw)
+	return nil
+}
+
+// EncodeMarker stores what commonly says "no value": NaN, the lowest signed or the highest unsigned number. It
+// returns false for a bit, which has no room for that.
+func (s Source) EncodeMarker(cells []uint16) bool {
+	switch s.Type {
+	case Bit:
+		return false
+	case Float32:
+		s.put(cells, 0x7FC00000)
+	case Float64:
+		s.put(cells, 0x7FF8<<48)
+	case Int16, Int32, Int64:
+		s.put(cells, 1<<(16*s.Size()-1))
+	default:
+		s.put(cells, math.MaxUint64)
+	}
+	return true
+}
+
+func (s Source) put(cells []uint16, raw uint64) {
 	size := s.Size()
 	for i := range size {
 		cells[s.Order.place(i, size)] = s.Order.swap(uint16(raw >> (16 * (size - 1 - i))))
 	}
-	return nil
 }
