@@ -8,6 +8,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/fault"
 	"github.com/lzh-scada/lzh/internal/schematic"
+	"github.com/lzh-scada/lzh/internal/schematic/propose"
 )
 
 // Schematics returns a site's schematics in their order. They must not be changed.
@@ -32,7 +33,7 @@ func (c *Centre) SaveSchematic(ctx context.Context, siteID, id string, data []by
 	if err != nil {
 		return nil, err
 	}
-	drawn, err := schematic.Read(data, id, s.document.Load())
+	drawn, err := schematic.Read(data, id, c.schematicContext(s))
 	if err != nil {
 		return nil, err
 	}
@@ -71,4 +72,30 @@ func (c *Centre) schematic(ctx context.Context, role auth.Role, siteID, id strin
 		return nil, nil, fault.New(fault.NotFound, "site %s has no schematic %s", siteID, document.Quote(id))
 	}
 	return s, drawn, nil
+}
+
+// SchematicContext returns what a site's schematics are drawn from.
+func (c *Centre) SchematicContext(ctx context.Context, siteID string) (*schematic.Context, error) {
+	s, err := c.site(ctx, auth.Viewer, siteID)
+	if err != nil {
+		return nil, err
+	}
+	return c.schematicContext(s), nil
+}
+
+func (c *Centre) schematicContext(s *runningSite) *schematic.Context {
+	return schematic.NewContext(s.document.Load(), c.schematics.Templates())
+}
+
+// ProposeSchematics draws the plants that can be recognised in a site's points. It stores nothing.
+func (c *Centre) ProposeSchematics(ctx context.Context, siteID, language string) ([]propose.Proposal, error) {
+	drafts, err := c.SchematicDrafts(ctx, siteID)
+	if err != nil {
+		return nil, err
+	}
+	s, err := c.site(ctx, auth.Engineer, siteID)
+	if err != nil {
+		return nil, err
+	}
+	return propose.For(c.schematicContext(s), append(drafts, c.schematics.List(s.Key())...), language), nil
 }

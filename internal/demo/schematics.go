@@ -31,7 +31,7 @@ func saveSchematics(ctx context.Context, pool *pgxpool.Pool, school sitestore.Si
 		if err != nil {
 			return err
 		}
-		drawn, err := schematic.Read(data, strings.TrimSuffix(file.Name(), ".yaml"), school.Document)
+		drawn, err := schematic.Read(data, strings.TrimSuffix(file.Name(), ".yaml"), schematic.NewContext(school.Document, store.Templates()))
 		if err != nil {
 			return fmt.Errorf("the schematic %s: %w", file.Name(), err)
 		}

@@ -12,7 +12,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/site"
 )
 
-func school(tb testing.TB) *site.Document {
+func school(tb testing.TB) *schematic.Context {
 	tb.Helper()
 	doc, err := site.Read([]byte(`
 points:
@@ -24,7 +24,7 @@ points:
 	if err != nil {
 		tb.Fatal(err)
 	}
-	return doc
+	return schematic.NewContext(doc, schematic.Builtin())
 }
 
 const sound = `

@@ -5,13 +5,17 @@ package schematic
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
+
+	"github.com/lzh-scada/lzh/internal/schematic/drawing"
 )
 
 // The limits of a schematic.
 const (
 	MaxBytes   = 1 << 20
 	MaxItems   = 2000 // of each of elements, values and lines
+	MaxUses    = 100  // of templates
 	MaxCorners = 100  // of a line
 	MaxExtent  = 10_000
 	MaxLabel   = 80 // characters
@@ -27,12 +31,39 @@ type Schematic struct {
 	Elements []Element `json:"elements,omitempty"`
 	Values   []Value   `json:"values,omitempty"`
 	Lines    []Line    `json:"lines,omitempty"`
+	Uses     []Use     `json:"uses,omitempty"`
+	Paper    Paper     `json:"paper,omitempty" doc:"The ground behind a drawing: light or dark. Default: what suits its lines"`
+
+	background *drawing.Info // stored beside the document
 }
+
+// Paper is the ground behind a drawing, which does not follow the theme.
+type Paper string
+
+// The grounds.
+const (
+	LightPaper Paper = "light"
+	DarkPaper  Paper = "dark"
+)
+
+// Blank returns a schematic with nothing on it.
+func Blank(id string) *Schematic { return &Schematic{ID: id, Size: Pair{1200, 640}} }
+
+// Around returns a blank schematic in the proportions of a drawing, at a size at which values suit it.
+func Around(id string, background drawing.Info) *Schematic {
+	const least, most = 600, 2400
+	longer := max(background.Width, background.Height)
+	scale := min(max(longer, least), most) / longer
+	return &Schematic{ID: id, Size: Pair{max(math.Round(background.Width*scale), 1), max(math.Round(background.Height*scale), 1)}}
+}
+
+// Background describes the drawing behind a stored schematic. It is nil if there is none.
+func (s *Schematic) Background() *drawing.Info { return s.background }
 
 // Title returns the schematic's name, or its id if it has none.
 func (s *Schematic) Title() string { return cmp.Or(s.Name, s.ID) }
 
-// Addresses returns the points that the schematic is bound to, each once.
+// Addresses returns the points that the schematic's own items are bound to, each once.
 func (s *Schematic) Addresses() []string {
 	var all []string
 	for _, e := range s.Elements {
@@ -66,13 +97,15 @@ type Element struct {
 	Label   string          `json:"label,omitempty"`
 	LabelAt Side            `json:"label_at,omitempty"`
 	Points  map[Role]string `json:"points,omitempty" doc:"An address for each role"`
+	Link    string          `json:"link,omitempty" doc:"The schematic that a click leads to"`
+	Needs   []string        `json:"needs,omitempty" doc:"In a template: it is drawn only if one of these roles is bound"`
 }
 
 // Extent returns the width and height that the element takes up, once it is rotated.
 func (e *Element) Extent() Pair {
 	size := e.Size
 	if size == nil {
-		size = symbols[e.Symbol].size
+		size = symbols[e.Symbol].Size
 	}
 	if e.Rotate%180 != 0 {
 		return Pair{size.Y(), size.X()}
@@ -82,7 +115,8 @@ func (e *Element) Extent() Pair {
 
 // Main returns the address that a click on the element leads to, or "" if it is bound to none.
 func (e *Element) Main() string {
-	return cmp.Or(e.Points[Command], e.Points[Reading], e.Points[Position], e.Points[Running], e.Points[Fault])
+	return cmp.Or(e.Points[Command], e.Points[Reading], e.Points[Position], e.Points[Top], e.Points[Middle], e.Points[Bottom],
+		e.Points[Running], e.Points[Fault])
 }
 
 // Side is where a label stands. The zero Side is below.
@@ -112,6 +146,7 @@ type Line struct {
 	Path    []Pair   `json:"path"`
 	Flow    []string `json:"flow,omitempty" doc:"It flows while any of these points runs"`
 	Through []string `json:"through,omitempty" doc:"It stands still while any of these valves or dampers is shut"`
+	Needs   []string `json:"needs,omitempty" doc:"In a template: it is drawn only if one of these roles is bound"`
 }
 
 // Medium is what a line carries.
