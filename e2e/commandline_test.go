@@ -34,6 +34,16 @@ func TestCheckReadsADocumentOffline(t *testing.T) {
 	}
 }
 
+func TestCheckReadsAPointListOffline(t *testing.T) {
+	if printed, err := lzh("Adresse;Art;Quelle;Faktor\nT;Messwert;input:1;0,1", "check", "-", "--json"); err != nil ||
+		strings.Join(strings.Fields(printed), "") != `{"points":[{"address":"T","kind":"measurement","source":"input:1","scale":[0,0.1]}]}` {
+		t.Errorf("%v: %s", err, printed)
+	}
+	if printed, err := lzh("address,kind,range\nT,signal,1..2", "check", "-"); err == nil || !strings.Contains(printed, "row 2 (T), range: a signal cannot") {
+		t.Errorf("%v: %s", err, printed)
+	}
+}
+
 func TestAStartThatCannotWorkSaysWhy(t *testing.T) {
 	missing := strings.Replace(pgtest.URL(t), "/test", "/missing", 1)
 	for flag, cause := range map[string]string{"--admin-token=short": "at least 24", "--database-url=" + missing: "does not exist", "--listen=nowhere": "--listen"} {

@@ -51,6 +51,39 @@ var rules = map[string]rule{
 	"GET /sites/{site}/meters":             {auth.Viewer, 403},
 	"GET /sites/{site}/meters/{address}":   {auth.Viewer, 403},
 
+	"GET /sites/{site}/devices/{device}":   {auth.Viewer, 403},
+	"GET /sites/{site}/gateways/{gateway}": {auth.Viewer, 403},
+
+	"GET /manifest.webmanifest": {},
+	"GET /worker.js":            {},
+	"GET /offline":              {},
+	"GET /phone":                {auth.Viewer, 200},
+	"GET /phone/bundle":         {auth.Viewer, 200},
+	"GET /search":               {auth.Viewer, 200},
+	"GET /users":                {auth.Admin, 200},
+	"GET /tokens":               {auth.Admin, 200},
+	"GET /sites/{site}/labels":  {auth.Viewer, 403},
+
+	"GET /sites/new":                          {auth.Engineer, 200},
+	"GET /sites/{site}/logbook":               {auth.Viewer, 403},
+	"GET /sites/{site}/engineering":           {auth.Engineer, 403},
+	"GET /sites/{site}/engineering/devices":   {auth.Engineer, 403},
+	"GET /sites/{site}/engineering/device":    {auth.Engineer, 403},
+	"GET /sites/{site}/engineering/points":    {auth.Engineer, 403},
+	"GET /sites/{site}/engineering/point":     {auth.Engineer, 403},
+	"GET /sites/{site}/engineering/import":    {auth.Engineer, 403},
+	"GET /sites/{site}/engineering/documents": {auth.Engineer, 403},
+	"GET /sites/{site}/engineering/revisions": {auth.Engineer, 403},
+
+	"GET /sites/{site}/points/{address}/faceplate":        {auth.Viewer, 403},
+	"GET /sites/{site}/schematics":                        {auth.Engineer, 403},
+	"GET /sites/{site}/schematics/propose":                {auth.Engineer, 403},
+	"GET /sites/{site}/schematics/{id}/replay":            {auth.Viewer, 403},
+	"GET /sites/{site}/schematics/{id}/edit":              {auth.Engineer, 403},
+	"POST /sites/{site}/schematics/{id}/preview":          {auth.Engineer, 403},
+	"GET /sites/{site}/schematic-templates/{id}/edit":     {auth.Engineer, 403},
+	"POST /sites/{site}/schematic-templates/{id}/preview": {auth.Engineer, 403},
+
 	"GET /energy":                          {auth.Viewer, 200},
 	"GET /energy/ranking":                  {auth.Viewer, 200},
 	"GET /energy/report":                   {auth.Viewer, 200},
@@ -65,9 +98,12 @@ var rules = map[string]rule{
 // The routes come from the router, so a new one fails here until it has a rule.
 func TestEveryPageNeedsItsRoleAndSite(t *testing.T) {
 	s := startSchool(t)
+	s.PutSite("a", school+`devices: [{id: D, driver: modbus, connect: "tcp://127.0.0.1:1"}]
+gateways: [{protocol: modbus, listen: "tcp://127.0.0.1:0", points: {TV: "input:0"}}]`)
 	s.PutSite("b", "name: Bad")
 	s.PutSite("c", "name: Rathaus")
 	s.Do("PUT", "/sites/a/programs/P", "{}").Want(200)
+	s.Do("PUT", "/sites/a/schematics/1", plant).Want(200)
 	s.set("TV", 99) // alarm 1
 	elsewhere, routes := s.As(auth.Admin, "b", "c"), 0
 	clients := map[auth.Role]servertest.Client{}
@@ -83,7 +119,7 @@ func TestEveryPageNeedsItsRoleAndSite(t *testing.T) {
 		if r.role == "" {
 			return nil
 		}
-		path := strings.NewReplacer("{site}", "a", "{address}", "EZ", "{id}", "1", "{program}", "P").Replace(route)
+		path := strings.NewReplacer("{site}", "a", "{device}", "D", "{gateway}", "1", "{address}", "EZ", "{id}", "1", "{program}", "P").Replace(route)
 		if to := s.nobody().DoRoot(method, path, "").Want(303).Header.Get("Location"); !strings.HasPrefix(to, "/login") {
 			t.Errorf("%s %s sends a stranger to %s", method, path, to)
 		}

@@ -17,10 +17,14 @@ import (
 	"github.com/lzh-scada/lzh/web/account"
 	"github.com/lzh-scada/lzh/web/alarms"
 	"github.com/lzh-scada/lzh/web/calendar"
+	"github.com/lzh-scada/lzh/web/diagnosis"
 	"github.com/lzh-scada/lzh/web/energy"
+	"github.com/lzh-scada/lzh/web/engineering"
 	"github.com/lzh-scada/lzh/web/meters"
 	"github.com/lzh-scada/lzh/web/notification"
 	"github.com/lzh-scada/lzh/web/overrides"
+	"github.com/lzh-scada/lzh/web/phone"
+	"github.com/lzh-scada/lzh/web/plant"
 	"github.com/lzh-scada/lzh/web/points"
 	"github.com/lzh-scada/lzh/web/programs"
 	"github.com/lzh-scada/lzh/web/reference"
@@ -38,11 +42,14 @@ func New(c *centre.Centre, log *slog.Logger) chi.Router {
 	router.Use(app.Visit)
 	router.Get(assets.Prefix+"*", assets.Serve)
 	account.PublicRoutes(router.With(gate.SameOrigin(app.Refuse)), app)
+	phone.PublicRoutes(router, app)
 
 	private := router.With(gate.RequireLogin(c, app.Refuse), app.RequireViewer)
 	account.Routes(private, app)
 	sites.Routes(private, app)
+	plant.Routes(private, app)
 	points.Routes(private, app)
+	diagnosis.Routes(private, app)
 	trends.Routes(private, app)
 	alarms.Routes(private, app)
 	meters.Routes(private, app)
@@ -54,6 +61,8 @@ func New(c *centre.Centre, log *slog.Logger) chi.Router {
 	shared.Routes(private, app)
 	reference.Routes(private, app)
 	upload.Routes(private, app)
+	engineering.Routes(private, app)
+	phone.Routes(private, app)
 	private.NotFound(app.NotFound)
 	return router
 }

@@ -3,6 +3,7 @@
 /** @import { Command, Mistake } from "./types.js" */
 import { root } from "./dom.js";
 import { t } from "./i18n.js";
+import { load, store } from "./stored.js";
 
 const PATIENCE = 60_000;
 
@@ -16,7 +17,13 @@ export const pointPath = (/** @type {string} */ address, id = site) => `${sitePa
 /** @param {string} path @param {Record<string, string> | string[][]} [query] */
 export const apiURL = (path, query = {}) => `/api/v1${path}?${new URLSearchParams(query)}`;
 
-const clockAhead = Number(root.dataset.now) - (performance.timeOrigin + (/** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"))[0]?.responseStart ?? 0));
+/** Whether the page is the service worker's copy, and has not just come from the server. */
+export const isCopy = "kept" in root.dataset;
+
+const arrivedAt = performance.timeOrigin + (/** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"))[0]?.responseStart ?? 0);
+/** A copy's time is that of its making, so it goes by what the last fresh page has found. @type {number} */
+const clockAhead = isCopy ? (load("clock") ?? 0) : Number(root.dataset.now) - arrivedAt;
+store("clock", clockAhead);
 
 /** Returns the server's time in milliseconds. A workstation's own clock may be far off. */
 export const now = () => Math.round(Date.now() + clockAhead);
@@ -115,14 +122,14 @@ export const putFile = (path, query, file) => request(apiURL(path, query), { met
  * Uploads a file of any size, and tells which share of it has left. Only XMLHttpRequest knows that.
  * @template T
  * @param {string} url
- * @param {Blob} file
+ * @param {Blob | FormData} file
  * @param {(share: number) => void} progress
  * @returns {Promise<T | Failure>}
  */
 export const postFile = (url, file, progress) => new Promise((resolve) => {
   const call = Object.assign(new XMLHttpRequest(), { responseType: "json" });
   call.upload.addEventListener("progress", ({ loaded, total }) => progress(loaded / total));
-  call.addEventListener("loadend", () => resolve(call.status === 200 && call.response ? call.response : new Failure(call.status, call.response ?? {})));
+  call.addEventListener("loadend", () => resolve([200, 201].includes(call.status) && call.response ? call.response : new Failure(call.status, call.response ?? {})));
   call.open("POST", url);
   call.setRequestHeader("X-CSRF-Token", root.dataset.csrf ?? "");
   call.send(file);

@@ -10,8 +10,7 @@ const form = findAs("#search", HTMLFormElement);
 let timer = 0;
 
 const search = latest(async (overtaken) => {
-  const fields = new FormData(form);
-  remember({ q: String(fields.get("q")), kind: String(fields.get("kind")), page: "" });
+  remember({ ...Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, String(value)])), page: "" });
   const page = await fetch(location.href).then((response) => response.text()).catch(() => "");
   if (overtaken()) return;
   const results = new DOMParser().parseFromString(page, "text/html").querySelector("#results");

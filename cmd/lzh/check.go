@@ -6,43 +6,105 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/drivers"
+	"github.com/lzh-scada/lzh/internal/pointlist"
 	"github.com/lzh-scada/lzh/internal/site"
+	"github.com/lzh-scada/lzh/internal/tabular"
 )
 
 type checkCommand struct {
-	File *os.File `arg:"" help:"A site document in YAML or JSON; - is standard input."`
-	JSON bool     `help:"Print the points as JSON."`
+	File    *os.File `arg:"" help:"A site document in YAML or JSON, or a point list in CSV or xlsx; - is standard input."`
+	JSON    bool     `help:"Print the points as JSON."`
+	Decimal string   `help:"point or comma, where a point list does not show which." placeholder:"MARK"`
+}
+
+func readAll(file *os.File) ([]byte, error) {
+	return io.ReadAll(io.LimitReader(file, document.MaxBytes+1))
 }
 
 // readSite reads and checks a site document, and prints its mistakes.
 func readSite(file *os.File, library site.Library) (*site.Document, error) {
-	data, err := io.ReadAll(io.LimitReader(file, document.MaxBytes+1))
+	data, err := readAll(file)
 	if err != nil {
 		return nil, err
 	}
 	doc, err := library.Read(data, "", drivers.All())
+	return doc, printMistakes(file, err)
+}
+
+// printMistakes prints those that an error lists, and returns what is left to say.
+func printMistakes(file *os.File, err error) error {
 	if wrong, ok := errors.AsType[*document.Error](err); ok {
 		fmt.Fprintln(os.Stderr, wrong)
-		return nil, fmt.Errorf("%s is refused", file.Name())
+		return fmt.Errorf("%s is refused", file.Name())
 	}
-	return doc, err
+	return err
 }
 
 func (c *checkCommand) Run() error {
-	doc, err := readSite(c.File, site.Library{})
+	data, err := readAll(c.File)
 	if err != nil {
 		return err
 	}
+	in := &pointlist.Input{Files: []pointlist.File{{Name: filepath.Base(c.File.Name()), Data: data}}}
+	if in.Decimal, err = tabular.ParseDecimal(c.Decimal); err != nil {
+		return err
+	}
+	check := checkDocument
+	if isPointList(in) {
+		check = checkPointList
+	}
+	points, summary, err := check(in)
+	if err != nil {
+		return printMistakes(c.File, err)
+	}
 	if !c.JSON {
-		fmt.Printf("%s is sound: site %s, devices: %d, points: %d\n", c.File.Name(), doc.ID, len(doc.Devices), len(doc.Points))
+		fmt.Printf("%s is sound: %s, points: %d\n", c.File.Name(), summary, len(points))
 		return nil
 	}
 	out := json.NewEncoder(os.Stdout)
 	out.SetIndent("", "  ")
-	return out.Encode(struct {
-		Points []site.Point `json:"points"`
-	}{append([]site.Point{}, doc.Points...)})
+	return out.Encode(pointlist.JSON{Points: append([]site.Point{}, points...)})
+}
+
+// isPointList goes by the content. The name decides for a file too faulty to tell, so that it gets the
+// messages that fit it.
+func isPointList(in *pointlist.Input) bool {
+	extension := strings.ToLower(filepath.Ext(in.Files[0].Name))
+	if extension == ".yaml" || extension == ".yml" {
+		return false
+	}
+	_, known := pointlist.Recognise(in)
+	return known || slices.Contains([]string{".csv", ".tsv", ".xlsx", ".xls"}, extension)
+}
+
+func checkDocument(in *pointlist.Input) (points []site.Point, summary string, err error) {
+	doc, err := site.Read(in.Files[0].Data, "", drivers.All())
+	if err != nil {
+		return nil, "", err
+	}
+	return doc.Points, fmt.Sprintf("site %s, devices: %d", doc.ID, len(doc.Devices)), nil
+}
+
+func checkPointList(in *pointlist.Input) (points []site.Point, summary string, err error) {
+	list, err := pointlist.Read(in)
+	if err != nil {
+		return nil, "", err
+	}
+	for _, s := range list.Skipped {
+		fmt.Fprintf(os.Stderr, "skipped %s, %q: %s\n", s.Where, s.Name, s.Reason)
+	}
+	for _, note := range list.Notes {
+		fmt.Fprintln(os.Stderr, note)
+	}
+	if err := list.Err(); err != nil {
+		return nil, "", err
+	}
+	points = list.Points()
+	return points, "a point list (" + list.Format + ")", pointlist.Locate(site.CheckPoints(points), points, list)
 }

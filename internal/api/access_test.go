@@ -1,6 +1,7 @@
 package api_test
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -26,16 +27,25 @@ type rule struct {
 	// elsewhere is the status for an administrator of site "b" only. 200 is for lists, which must then
 	// leave site "a" out. 0 is for what belongs to no site; its own tests try the sites that use it.
 	elsewhere int
+	// spare is the path on which the least role is tried, where site "a" would refuse or be spoilt.
+	spare string
 }
 
 const point = "/sites/{site}/points/{address}"
 
-const hookToSelf = `{channels: [{id: c, webhook: {url: "{base}", secret: sixteen-letters-or-more}}], receivers: [{id: r, channel: c}]}`
+// lines gives the school a device, which has no points and so is never asked, and a gateway.
+const lines = `
+devices: [{id: D, driver: modbus, connect: "tcp://127.0.0.1:1"}]
+gateways: [{protocol: modbus, listen: "tcp://127.0.0.1:0", points: {TV: "input:0"}}]
+`
+
+const hookToSelf = `{channels: [{id: c, webhook: {url: "{base}", secret: sixteen-letters-or-more}},
+	{id: p, push: {contact: it@example.org, services: ["{host}"]}}], receivers: [{id: r, channel: c}]}`
 
 var rules = map[string]rule{
 	"GET /sites":                                    {role: auth.Viewer, elsewhere: 200},
 	"GET /sites/{site}":                             {role: auth.Viewer, elsewhere: 403},
-	"PUT /sites/{site}":                             {role: auth.Engineer, body: school, elsewhere: 403},
+	"PUT /sites/{site}":                             {role: auth.Engineer, body: school + lines, elsewhere: 403},
 	"GET /sites/{site}/devices":                     {role: auth.Viewer, elsewhere: 403},
 	"GET /sites/{site}/points":                      {role: auth.Viewer, elsewhere: 403},
 	"POST /sites/{site}/readings/preview":           {role: auth.Operator, body: "[]", elsewhere: 403},
@@ -85,6 +95,24 @@ var rules = map[string]rule{
 	"PUT /users/{name}":                             {role: auth.Admin, body: `{"role": "viewer", "sites": ["b"]}`, elsewhere: 403},
 	"DELETE /users/{name}":                          {role: auth.Admin, elsewhere: 403},
 
+	"GET /nodes":                                     {role: auth.Viewer, elsewhere: 200},
+	"POST /sites/{site}/node":                        {role: auth.Engineer, body: `{"centre": "https://lzh.example.org"}`, elsewhere: 403, site: "c"},
+	"DELETE /sites/{site}/node":                      {role: auth.Engineer, elsewhere: 403, site: "c"},
+	"GET /sites/{site}/link":                         {role: auth.Node, elsewhere: 403},
+	"GET /drivers":                                   {role: auth.Viewer, elsewhere: 200},
+	"POST /sites/{site}/device-tests":                {role: auth.Engineer, body: `{device: {driver: modbus, connect: "tcp://{host}", timeout: 10ms}}`, elsewhere: 403},
+	"GET /sites/{site}/devices/{device}/diagnosis":   {role: auth.Viewer, elsewhere: 403},
+	"GET /sites/{site}/devices/{device}/frames":      {role: auth.Engineer, elsewhere: 403},
+	"GET /sites/{site}/gateways":                     {role: auth.Viewer, elsewhere: 403},
+	"GET /sites/{site}/gateways/{gateway}/diagnosis": {role: auth.Viewer, elsewhere: 403},
+	"GET /sites/{site}/gateways/{gateway}/frames":    {role: auth.Engineer, elsewhere: 403},
+
+	"GET /search": {role: auth.Viewer, query: "q=e&near=a", elsewhere: 200},
+	// For another user than oneself.
+	"GET /users/{name}/push":         {role: auth.Admin, elsewhere: 403},
+	"POST /users/{name}/push":        {role: auth.Admin, body: subscription("https://{host}/1"), elsewhere: 403},
+	"DELETE /users/{name}/push/{id}": {role: auth.Admin, elsewhere: 403},
+
 	"POST /alarms/acknowledge":              {role: auth.Operator, body: `{"ids": [1]}`, elsewhere: 403},
 	"POST /alarms/{id}/comments":            {role: auth.Operator, body: `{"comment": "x"}`, elsewhere: 403},
 	"GET /alarms/{id}/assignees":            {role: auth.Operator, elsewhere: 403},
@@ -120,6 +148,29 @@ var rules = map[string]rule{
 	"PUT /sites/{site}/trend-views/{id}":    {role: auth.Operator, body: trendView("renamed"), elsewhere: 403},
 	"DELETE /sites/{site}/trend-views/{id}": {role: auth.Operator, elsewhere: 403},
 
+	"POST /sites":                           {role: auth.Engineer, body: "id: empty", elsewhere: 403},
+	"PATCH /sites/{site}":                   {role: auth.Engineer, body: "region: DE-BY", elsewhere: 403},
+	"DELETE /sites/{site}":                  {role: auth.Admin, elsewhere: 403, spare: "/sites/empty"},
+	"POST /sites/{site}/devices":            {role: auth.Engineer, body: "id: y\n" + unplugged, elsewhere: 403, spare: "/sites/spare/devices"},
+	"PUT /sites/{site}/devices/{device}":    {role: auth.Engineer, body: unplugged, elsewhere: 403, spare: "/sites/spare/devices/x"},
+	"DELETE /sites/{site}/devices/{device}": {role: auth.Engineer, elsewhere: 403, spare: "/sites/spare/devices/x"},
+	"POST /sites/{site}/points":             {role: auth.Engineer, body: `{"cells": {"address": "N", "kind": "signal"}}`, elsewhere: 403},
+	"PATCH /sites/{site}/points":            {role: auth.Engineer, body: `{"addresses": ["N"], "cells": {"text": "x"}}`, elsewhere: 403},
+	"DELETE " + point:                       {role: auth.Engineer, elsewhere: 403, spare: "/sites/a/points/N"},
+	"POST /sites/{site}/point-removals":     {role: auth.Engineer, body: `{"addresses": ["X"]}`, elsewhere: 403, spare: "/sites/spare/point-removals"},
+	"GET /sites/{site}/point-list":          {role: auth.Viewer, elsewhere: 403},
+	"POST /sites/{site}/point-list":         {role: auth.Engineer, body: "address,kind\nL,signal", elsewhere: 403},
+	"POST /sites/{site}/point-list/preview": {role: auth.Engineer, body: "address,kind\nL,signal", elsewhere: 403},
+
+	"GET /sites/{site}/revisions":                  {role: auth.Viewer, elsewhere: 403},
+	"GET /sites/{site}/revisions/{id}":             {role: auth.Viewer, elsewhere: 403},
+	"GET /sites/{site}/revisions/{id}/differences": {role: auth.Viewer, elsewhere: 403},
+	"POST /sites/{site}/revisions/{id}/restore":    {role: auth.Engineer, elsewhere: 403, spare: "/sites/spare/revisions/1/restore"},
+	"GET /sites/{site}/documents":                  {role: auth.Viewer, elsewhere: 403},
+	"POST /sites/{site}/documents":                 {role: auth.Engineer, query: "name=plan.txt", body: "x", elsewhere: 403},
+	"GET /sites/{site}/documents/{id}":             {role: auth.Viewer, elsewhere: 403},
+	"DELETE /sites/{site}/documents/{id}":          {role: auth.Engineer, elsewhere: 403},
+
 	"GET /sites/{site}/logbook":  {role: auth.Viewer, elsewhere: 403},
 	"POST /sites/{site}/logbook": {role: auth.Operator, body: `{"text": "x"}`, elsewhere: 403},
 
@@ -134,6 +185,26 @@ var rules = map[string]rule{
 	"GET /sites/{site}/schematics/{id}":    {role: auth.Viewer, elsewhere: 403},
 	"PUT /sites/{site}/schematics/{id}":    {role: auth.Engineer, body: "size: [100, 100]", elsewhere: 403},
 	"DELETE /sites/{site}/schematics/{id}": {role: auth.Engineer, elsewhere: 403},
+
+	"GET /sites/{site}/schematics/{id}/replay":           {role: auth.Viewer, elsewhere: 403},
+	"GET /sites/{site}/schematics/{id}/drawing":          {role: auth.Viewer, elsewhere: 403},
+	"PUT /sites/{site}/schematics/{id}/drawing":          {role: auth.Engineer, body: "<svg/>", elsewhere: 403},
+	"DELETE /sites/{site}/schematics/{id}/drawing":       {role: auth.Engineer, elsewhere: 403},
+	"GET /sites/{site}/schematics/{id}/draft":            {role: auth.Engineer, elsewhere: 403},
+	"PUT /sites/{site}/schematics/{id}/draft":            {role: auth.Engineer, query: "force=true", body: "size: [100, 100]", elsewhere: 403},
+	"DELETE /sites/{site}/schematics/{id}/draft":         {role: auth.Engineer, query: "force=true", elsewhere: 403},
+	"GET /sites/{site}/schematics/{id}/draft/drawing":    {role: auth.Engineer, elsewhere: 403},
+	"PUT /sites/{site}/schematics/{id}/draft/drawing":    {role: auth.Engineer, query: "force=true", body: "<svg/>", elsewhere: 403},
+	"DELETE /sites/{site}/schematics/{id}/draft/drawing": {role: auth.Engineer, query: "force=true", elsewhere: 403},
+	"POST /sites/{site}/schematics/{id}/publish":         {role: auth.Engineer, query: "force=true", elsewhere: 403},
+	"POST /sites/{site}/schematics/{id}/editors":         {role: auth.Engineer, body: `{"window": "w"}`, elsewhere: 403},
+	"GET /sites/{site}/schematic-drafts":                 {role: auth.Engineer, elsewhere: 403},
+	"GET /sites/{site}/schematic-proposals":              {role: auth.Engineer, elsewhere: 403},
+	"GET /schematic-templates":                           {role: auth.Viewer, elsewhere: 200},
+	"GET /schematic-templates/{name}":                    {role: auth.Viewer, elsewhere: 200},
+	"PUT /schematic-templates/{name}":                    {role: auth.Engineer, body: "size: [100, 100]"},
+	"DELETE /schematic-templates/{name}":                 {role: auth.Engineer},
+	"POST /schematic-templates/{name}/editors":           {role: auth.Engineer, body: `{"window": "w"}`},
 }
 
 // operationsOf lists the API's operations as "METHOD path", those that delete last.
@@ -153,7 +224,9 @@ func operationsOf(c servertest.Client) (operations []string) {
 // The operations come from the OpenAPI document, so a new one fails here until it has a rule.
 func TestEveryRouteNeedsItsRoleAndSite(t *testing.T) {
 	s := startSchool(t)
+	s.PutSite("a", school+lines)
 	s.PutSite("b", "name: Bad")
+	s.PutSite("spare", "points: [{address: X, kind: signal}]\ndevices: [{id: x, driver: modbus, connect: 'serial:///no/such/port'}]")
 	s.Feed("a", "TV", "2026-01-01", 99)                  // alarm 1
 	feedDays(s, "EZ", "2021-01-01", 0.5, 0, 0.5, 0, 0.5) // two findings
 	s.Do("PUT", "/calendars/anna", week).Want(200)
@@ -172,13 +245,13 @@ func TestEveryRouteNeedsItsRoleAndSite(t *testing.T) {
 		if !ok {
 			t.Fatalf("%s %s has no rule", method, template)
 		}
-		r.body = strings.ReplaceAll(r.body, "{base}", s.Base)
+		r.body = strings.NewReplacer("{base}", s.Base, "{host}", s.Config.Listen).Replace(r.body)
 		s.AddUser("anna", auth.Viewer, "a")
 		address := "SW"
 		if regexp.MustCompile(`/(consumption|exchanges|decisions|withdraw|reading-check)$`).MatchString(template) {
 			address = "EZ"
 		}
-		path := strings.NewReplacer("{site}", "a", "{program}", "P", "{address}", address, "{id}", "1", "{name}", "anna").Replace(template) + "?" + r.query
+		path := strings.NewReplacer("{site}", "a", "{device}", "D", "{gateway}", "1", "{program}", "P", "{address}", address, "{id}", "1", "{name}", "anna").Replace(template) + "?" + r.query
 
 		for _, c := range []servertest.Client{nobody, stranger} {
 			if got := c.Do(method, path, r.body).Want(401).Header.Get("Content-Type"); got != "application/problem+json" {
@@ -196,6 +269,7 @@ func TestEveryRouteNeedsItsRoleAndSite(t *testing.T) {
 			}
 		}
 		// The least role must get through, or the refusals above would prove nothing.
+		path = cmp.Or(r.spare, path)
 		if status := s.As(r.role, auth.AllSites).Do(method, path, r.body).Status; status >= 300 && status != http.StatusUpgradeRequired {
 			t.Errorf("%s %s gives a %s the status %d", method, path, r.role, status)
 		}

@@ -18,6 +18,7 @@ type pointQuery struct {
 	Format
 	Search string `query:"q" maxLength:"200" doc:"Words that must all occur in the address, text or device"`
 	Kind   string `query:"kind" enum:"signal,switch,measurement,setpoint,counter"`
+	Device string `query:"device" doc:"The id of a device"`
 }
 
 type pointList struct {
@@ -42,7 +43,7 @@ func (s *server) points() {
 	handle(s, route{method: http.MethodGet, path: "/sites/{site}/points", role: auth.Viewer, summary: "List points", response: listResponse[pointList](s)},
 		func(ctx context.Context, in *pointQuery) (*huma.StreamResponse, error) {
 			kind, _ := point.ParseKind(in.Kind) // none is 0, which selects all
-			points, err := s.centre.Points(ctx, in.Site, centre.PointFilter{Search: in.Search, Kind: kind})
+			points, err := s.centre.Points(ctx, in.Site, centre.PointFilter{Search: in.Search, Kind: kind, Device: in.Device})
 			if err == nil && in.table() {
 				return asTable(s, in.Format, in.Site+"-points", pointColumns, each(points))
 			}

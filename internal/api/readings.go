@@ -3,14 +3,11 @@ package api
 import (
 	"context"
 	"net/http"
-	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/centre"
-	"github.com/lzh-scada/lzh/internal/document"
-	"github.com/lzh-scada/lzh/internal/fault"
 	"github.com/lzh-scada/lzh/internal/readings"
 	"github.com/lzh-scada/lzh/internal/tabular"
 )
@@ -37,17 +34,11 @@ type readingsRequest struct {
 }
 
 func (in *readingsRequest) upload() (centre.Upload, error) {
-	options := readings.Options{Decimal: in.Decimal, DateOrder: in.DateOrder, Matches: map[string]string{}}
-	for _, match := range in.Matches {
-		slash := strings.LastIndexByte(match, '/') // an address has none
-		if slash < 1 {
-			return centre.Upload{}, fault.New(fault.Invalid, "match: write NAME/ADDRESS, not %s", document.Quote(match))
-		}
-		if _, twice := options.Matches[match[:slash]]; twice {
-			return centre.Upload{}, fault.New(fault.Invalid, "match: %s is there twice", document.Quote(match[:slash]))
-		}
-		options.Matches[match[:slash]] = match[slash+1:]
+	matches, err := parseMatches(in.Matches, "NAME/ADDRESS")
+	if err != nil {
+		return centre.Upload{}, err
 	}
+	options := readings.Options{Decimal: in.Decimal, DateOrder: in.DateOrder, Matches: matches}
 	data, err := in.read(maxUpload)
 	return centre.Upload{Data: data, JSON: in.isJSON(data), Options: options}, err
 }

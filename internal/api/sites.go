@@ -56,12 +56,12 @@ func (s *server) sites() {
 		method: http.MethodPut, path: "/sites/{site}", role: auth.Engineer, summary: "Save a site document",
 		description: "It takes effect at once. A wrong one is refused whole, with every mistake listed.",
 		body:        documentBody[site.Document](s),
-	}, func(ctx context.Context, in *SiteBody) (*answer[*site.Document], error) {
+	}, func(ctx context.Context, in *SiteChangeBody) (*answer[*site.Document], error) {
 		data, err := in.read(document.MaxBytes)
 		if err != nil {
 			return nil, err
 		}
-		return reply(s.centre.SaveSite(ctx, in.Site, data))
+		return reply(s.centre.SaveSiteOn(ctx, in.basis(), data))
 	})
 
 	handle(s, route{method: http.MethodGet, path: "/sites/{site}/devices", role: auth.Viewer, summary: "List devices", response: listResponse[deviceList](s)},

@@ -85,6 +85,7 @@ func pointOf(doc *site.Document, p engine.Point) Point {
 type PointFilter struct {
 	Search string     // words that must all occur in the address, text or device, in any letter case
 	Kind   point.Kind // 0: any
+	Device string     // an id; "": any
 }
 
 // Points returns a site's points in the order of its document.
@@ -97,7 +98,7 @@ func (c *Centre) Points(ctx context.Context, siteID string, filter PointFilter) 
 	all := s.Changes(0)
 	points := []Point{}
 	for _, p := range all.Points {
-		if (filter.Kind == 0 || filter.Kind == p.Config.Kind) && mentionsAll(p.Config, words) {
+		if (filter.Kind == 0 || filter.Kind == p.Config.Kind) && (filter.Device == "" || filter.Device == p.Config.Device) && mentionsAll(p.Config, words) {
 			points = append(points, pointOf(all.Site, p))
 		}
 	}

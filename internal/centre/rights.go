@@ -33,7 +33,7 @@ func (c *Centre) site(ctx context.Context, role auth.Role, id string) (*runningS
 	}
 	s := c.sites.withID(id)
 	if s == nil {
-		return nil, fault.New(fault.NotFound, "there is no site %s", document.Quote(id))
+		return nil, noSuchSite(id)
 	}
 	return s, nil
 }
@@ -49,6 +49,10 @@ func (c *Centre) point(ctx context.Context, siteID, address string) (*runningSit
 		return nil, engine.Point{}, noSuchPoint(siteID, address)
 	}
 	return s, p, nil
+}
+
+func noSuchSite(id string) error {
+	return fault.New(fault.NotFound, "there is no site %s", document.Quote(id))
 }
 
 func noSuchPoint(siteID, address string) error {

@@ -15,6 +15,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/fault"
+	"github.com/lzh-scada/lzh/internal/nodestore"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/site"
 	"github.com/lzh-scada/lzh/internal/sitestore"
@@ -29,6 +30,7 @@ type Site struct {
 	Points    int         `json:"points"`
 	Devices   int         `json:"devices"`
 	Alarms    alarm.Tally `json:"alarms"`
+	Node      NodeState   `json:"node,omitempty" enum:"connected,resting,cut_off" doc:"Of a site that runs in a building node"`
 }
 
 // Device is a device and whether it answers.
@@ -52,11 +54,11 @@ func (c *Centre) Sites(ctx context.Context) ([]Site, error) {
 		doc := s.document.Load()
 		sites[i] = Site{
 			ID: doc.ID, Name: doc.Title(), Timezone: doc.Zone().String(), Simulated: doc.Simulated,
-			Points: len(doc.Points), Devices: len(doc.Devices), Alarms: tallies[s.Key()],
+			Points: len(doc.Points), Devices: len(doc.Devices), Alarms: tallies[s.Key()], Node: s.nodeState(),
 		}
 	}
 	slices.SortFunc(sites, func(a, b Site) int {
-		return cmp.Or(cmp.Compare(b.Alarms.Alarms, a.Alarms.Alarms), cmp.Compare(b.Alarms.Warnings, a.Alarms.Warnings), cmp.Compare(a.ID, b.ID))
+		return cmp.Or(b.Alarms.Urgent-a.Alarms.Urgent, b.Alarms.Alarms-a.Alarms.Alarms, b.Alarms.Warnings-a.Alarms.Warnings, cmp.Compare(a.ID, b.ID))
 	})
 	return sites, nil
 }
@@ -86,6 +88,12 @@ func (c *Centre) Devices(ctx context.Context, siteID string) ([]Device, error) {
 // SaveSite reads a site document and puts it in force. One that is wrong changes nothing; its error
 // is a *document.Error.
 func (c *Centre) SaveSite(ctx context.Context, siteID string, data []byte) (*site.Document, error) {
+	return c.SaveSiteOn(ctx, Basis{Site: siteID}, data)
+}
+
+// SaveSiteOn is SaveSite for a document that was made from a known revision.
+func (c *Centre) SaveSiteOn(ctx context.Context, basis Basis, data []byte) (*site.Document, error) {
+	siteID := basis.Site
 	if err := Authorize(ctx, auth.Engineer, siteID); err != nil {
 		return nil, err
 	}
@@ -101,21 +109,35 @@ func (c *Centre) SaveSite(ctx context.Context, siteID string, data []byte) (*sit
 	if err := c.needDatabase(ctx); err != nil {
 		return nil, err
 	}
-	return doc, c.editSite(ctx, siteID, auth.From(ctx).Name, func(old *site.Document) (*site.Document, error) {
-		return doc, checkReach(auth.From(ctx), old, doc)
+	_, err = c.storeSite(ctx, siteID, auth.From(ctx).Name, func(old *site.Document) (*site.Document, error) {
+		return doc, cmp.Or(c.checkBasis(ctx, basis, old, doc), checkReach(auth.From(ctx), old, doc))
 	})
+	return doc, err
 }
 
-// editSite stores and puts in force what edit makes of a site's document, which is nil for a new site.
+// editSite is storeSite for a site that exists.
 func (c *Centre) editSite(ctx context.Context, siteID, who string, edit func(*site.Document) (*site.Document, error)) error {
+	_, err := c.storeSite(ctx, siteID, who, func(old *site.Document) (*site.Document, error) {
+		if old == nil { // it was removed just now
+			return nil, noSuchSite(siteID)
+		}
+		return edit(old)
+	})
+	return err
+}
+
+// storeSite stores and puts in force what edit makes of a site's document, which is nil for a new site.
+func (c *Centre) storeSite(ctx context.Context, siteID, who string, edit func(*site.Document) (*site.Document, error)) (Saved, error) {
 	// A client that hangs up must not leave a document stored but not in force.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
 	defer cancel()
 	defer c.settle(ctx)
+	afterwards := func() {}
+	defer func() { afterwards() }()
 	c.saving.Lock()
 	defer c.saving.Unlock()
 	if c.closed {
-		return fault.New(fault.Unavailable, "lzh is stopping")
+		return Saved{}, fault.New(fault.Unavailable, "lzh is stopping")
 	}
 	s := c.sites.withID(siteID)
 	var old *site.Document
@@ -127,30 +149,36 @@ func (c *Centre) editSite(ctx context.Context, siteID, who string, edit func(*si
 		doc, err = c.withLibrary(doc)
 	}
 	if err != nil {
-		return err
+		return Saved{}, err
 	}
 	var latest map[point.Key]point.Sample
 	if s != nil {
 		if latest, err = c.latestFor(ctx, s, old, doc); err != nil {
-			return err
+			return Saved{}, err
 		}
 	}
 	stored, err := c.documents.Save(ctx, doc, who)
 	if err != nil {
-		return err
+		return Saved{}, err
 	}
 	c.log.Info("site saved", "site", siteID, "revision", stored.Revision, "by", who)
-	if s == nil {
-		if err := c.startSite(ctx, stored); err != nil {
-			return err
-		}
-		s = c.sites.withID(siteID)
-	} else {
+	switch {
+	case s == nil:
+		err = c.startSite(ctx, stored)
+	case old.Node != doc.Node || s.node.isRetired():
+		err = c.move(ctx, s, stored)
+	default:
 		s.Configure(engine.Config{Site: doc, Keys: stored.Keys}, latest)
-		s.document.Store(doc)
+		s.setDocument(doc)
+		s.revision.Store(int64(stored.Revision))
+		s.node.outdated.Wake()
+		afterwards = func() { s.awaitNode(ctx) }
 	}
-	c.relink(s)
-	return nil
+	if err != nil {
+		return Saved{}, err
+	}
+	c.relink(c.sites.withID(siteID))
+	return Saved{stored.Revision}, nil
 }
 
 // latestFor returns the last samples that points which return to a document go on from. It refuses a
@@ -215,20 +243,53 @@ func (c *Centre) startSites(ctx context.Context) error {
 	return nil
 }
 
-func (c *Centre) startSite(ctx context.Context, stored sitestore.Site) (err error) {
-	past := engine.Past{AliveAt: stored.AliveAt}
-	if past.Latest, err = c.history.Latest(ctx, stored.Key, point.At(time.Now().Add(engine.MaxSkew))); err != nil {
+func (c *Centre) startSite(ctx context.Context, stored sitestore.Site) error {
+	past, err := c.pastOf(ctx, stored.Key)
+	if err != nil {
 		return err
 	}
-	if past.Standing, err = c.alarms.Standing(ctx, stored.Key); err != nil {
-		return err
+	var contact nodestore.Contact
+	if stored.Document.Node {
+		if contact, err = nodestore.Load(ctx, c.pool, stored.Key); err != nil {
+			return err
+		}
 	}
-	if past.Settings, err = c.commands.Resume(ctx, stored.Key); err != nil {
-		return err
+	c.sites.start(stored, past, contact, c.env)
+	return nil
+}
+
+// pastOf returns what a site's engine goes on from.
+func (c *Centre) pastOf(ctx context.Context, key point.SiteKey) (past engine.Past, err error) {
+	if past.AliveAt, err = c.documents.AliveAt(ctx, key); err != nil {
+		return past, err
 	}
-	if past.Programs, err = c.documents.Programs(ctx, stored.Key); err != nil {
-		return err
+	if past.Latest, err = c.history.Latest(ctx, key, point.At(time.Now().Add(engine.MaxSkew))); err != nil {
+		return past, err
 	}
-	c.sites.start(stored.Key, engine.Config{Site: stored.Document, Keys: stored.Keys}, past, c.env)
+	if past.Standing, err = c.alarms.Standing(ctx, key); err != nil {
+		return past, err
+	}
+	if past.Settings, err = c.commands.Resume(ctx, key); err != nil {
+		return past, err
+	}
+	past.Programs, err = c.documents.Programs(ctx, key)
+	return past, err
+}
+
+// move starts a site anew where its document now says: in the centre or in a node. It needs saving.
+func (c *Centre) move(ctx context.Context, s *runningSite, stored sitestore.Site) error {
+	if s.unlink != nil {
+		s.unlink()
+	}
+	s.Stop()
+	if err := c.receiver.Settle(ctx); err != nil {
+		return fmt.Errorf("site %s is stopped until it is saved again: %w", s.id, err)
+	}
+	if err := c.startSite(ctx, stored); err != nil {
+		return fmt.Errorf("site %s is stopped until it is saved again: %w", s.id, err)
+	}
+	for _, other := range c.sites.all() {
+		c.relink(other)
+	}
 	return nil
 }

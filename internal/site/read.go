@@ -27,16 +27,20 @@ func (l Library) Read(data []byte, id string, drivers driver.Catalog) (*Document
 	if id != "" && doc.ID != id {
 		report.Add("id", fmt.Sprintf("the document is for site %s, but was sent to site %s", document.Quote(doc.ID), document.Quote(id)), "make the two agree")
 	}
+	if err := l.check(doc, report, drivers); err != nil {
+		return nil, err
+	}
+	return doc, nil
+}
+
+func (l Library) check(doc *Document, report *document.Report, drivers driver.Catalog) error {
 	if err := doc.loadZone(); err != nil {
 		report.Add("timezone", document.Quote(doc.Timezone)+" is not a time zone", "write a name such as Europe/Berlin")
 	}
 	c := checker{doc: doc, report: report, drivers: drivers}
 	c.checkSite()
 	c.checkPrograms(l)
-	if err := report.Err(); err != nil {
-		return nil, err
-	}
-	return doc, nil
+	return report.Err()
 }
 
 // Restore reads a document that Read once accepted. It does not check it again, so that a check added

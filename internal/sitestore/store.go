@@ -30,7 +30,6 @@ type Site struct {
 	Revision int
 	Document *site.Document
 	Keys     []point.Key // in the order of Document.Points
-	AliveAt  point.Millis
 }
 
 // Save stores a checked document as the site's next revision, unless it equals the current one.
@@ -45,9 +44,9 @@ func (s *Store) Save(ctx context.Context, doc *site.Document, savedBy string) (S
 	}
 	saved := Site{Document: doc}
 	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
-		// The update changes nothing; it locks the row, so that two saves take turns.
+		// The update brings a removed site back. It also locks the row, so that two saves take turns.
 		err := tx.QueryRow(ctx, `
-			INSERT INTO sites (id, revision) VALUES ($1, 0) ON CONFLICT (id) DO UPDATE SET revision = sites.revision
+			INSERT INTO sites (id, revision) VALUES ($1, 0) ON CONFLICT (id) DO UPDATE SET removed_at = NULL
 			RETURNING key, revision`, doc.ID).Scan(&saved.Key, &saved.Revision)
 		if err != nil {
 			return err
@@ -101,9 +100,17 @@ func assignKeys(ctx context.Context, tx pgx.Tx, siteKey point.SiteKey, doc *site
 	return keys, err
 }
 
-// IDs returns the ids of all sites.
+// Remove takes a site out of use and cancels its planned changes. All else that is stored of it stays.
+func (s *Store) Remove(ctx context.Context, site point.SiteKey, by string) error {
+	_, err := s.pool.Exec(ctx, `
+		WITH cancelled AS (UPDATE planned_changes SET outcome = 'cancelled', detail = $2 WHERE site = $1 AND outcome = 'waiting')
+		UPDATE sites SET removed_at = now() WHERE key = $1`, site, by)
+	return err
+}
+
+// IDs returns the ids of all sites that are not removed.
 func (s *Store) IDs(ctx context.Context) ([]string, error) {
-	rows, _ := s.pool.Query(ctx, `SELECT id FROM sites ORDER BY id`)
+	rows, _ := s.pool.Query(ctx, `SELECT id FROM sites WHERE removed_at IS NULL ORDER BY id`)
 	return pgx.CollectRows(rows, pgx.RowTo[string])
 }
 
@@ -112,16 +119,12 @@ func (s *Store) Load(ctx context.Context, id string, library site.Library) (Site
 	var loaded Site
 	err := pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
 		var data []byte
-		var aliveAt *time.Time
 		err := tx.QueryRow(ctx, `
-			SELECT key, s.revision, document::text, alive_at
+			SELECT key, s.revision, document::text
 			FROM sites s JOIN site_revisions r ON r.site = key AND r.revision = s.revision WHERE id = $1`, id,
-		).Scan(&loaded.Key, &loaded.Revision, &data, &aliveAt)
+		).Scan(&loaded.Key, &loaded.Revision, &data)
 		if err != nil {
 			return err
-		}
-		if aliveAt != nil {
-			loaded.AliveAt = point.At(*aliveAt)
 		}
 		if loaded.Document, err = library.Restore(data); err != nil {
 			return err
@@ -133,6 +136,15 @@ func (s *Store) Load(ctx context.Context, id string, library site.Library) (Site
 		return Site{}, fmt.Errorf("load site %s: %w", id, err)
 	}
 	return loaded, nil
+}
+
+// AliveAt returns when a site was last running, or 0.
+func (s *Store) AliveAt(ctx context.Context, site point.SiteKey) (point.Millis, error) {
+	var at *time.Time
+	if err := s.pool.QueryRow(ctx, `SELECT alive_at FROM sites WHERE key = $1`, site).Scan(&at); err != nil || at == nil {
+		return 0, err
+	}
+	return point.At(*at), nil
 }
 
 // NoteAlive records in the caller's transaction when sites were last running.

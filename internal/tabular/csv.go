@@ -1,6 +1,7 @@
 package tabular
 
 import (
+	"cmp"
 	"strings"
 	"unicode"
 )
@@ -8,15 +9,26 @@ import (
 // separators are the column separators. Each is less likely to occur inside a cell than the next.
 const separators = "\t;,"
 
-// readCSV splits text into cells. encoding/csv cannot serve here: it either refuses the quote in
+// ReadSeparated returns the table of a CSV file whose separator the caller knows.
+func ReadSeparated(data []byte, separator byte) (*Table, error) {
+	tables, err := splitCSV(data, func(text string) (byte, string) { return separator, text })
+	if len(tables) == 0 {
+		return nil, cmp.Or(err, errEmpty)
+	}
+	return tables[0], nil
+}
+
+func readCSV(data []byte) ([]*Table, error) { return splitCSV(data, findSeparator) }
+
+// splitCSV splits text into cells. encoding/csv cannot serve here: it either refuses the quote in
 // 5" pipe, or lets a quote that is never closed swallow the rest of the file in silence.
-func readCSV(data []byte) ([]*Table, error) {
+func splitCSV(data []byte, separatorOf func(text string) (separator byte, rest string)) ([]*Table, error) {
 	text, err := Decode(data)
 	if err != nil {
 		return nil, err
 	}
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
-	separator, text := findSeparator(text)
+	separator, text := separatorOf(text)
 
 	t := &Table{Separator: separator, Rows: make([]Row, 0, min(strings.Count(text, "\n")+1, 1<<20))}
 	var rows builder

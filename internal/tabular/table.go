@@ -57,6 +57,8 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Where + ": " + e.Message }
 
+var errEmpty = errors.New("the file is empty")
+
 // Read returns the one table of a CSV file, or those of a workbook's visible sheets that are not
 // empty. It tells the two by their content.
 func Read(data []byte) ([]*Table, error) {
@@ -71,7 +73,7 @@ func Read(data []byte) ([]*Table, error) {
 	}
 	tables, err := read(data)
 	if err == nil && len(tables) == 0 {
-		return nil, errors.New("the file is empty")
+		return nil, errEmpty
 	}
 	return tables, err
 }

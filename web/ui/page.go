@@ -2,6 +2,8 @@ package ui
 
 import (
 	"context"
+	"net/url"
+	"slices"
 
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/site"
@@ -22,6 +24,10 @@ const (
 	Alarms
 	Overrides
 	Notification
+	Logbook
+	Engineering
+	Search
+	Labels
 )
 
 // Page describes a page to the shell.
@@ -31,6 +37,8 @@ type Page struct {
 	Site    *site.Document // whose points and alarms the page follows; nil: the alarms of all
 	Scripts []string       // in assets/js
 	Styles  []string       // in assets
+
+	preloads []string
 }
 
 func (p Page) windowTitle() string {
@@ -47,15 +55,26 @@ type Link struct {
 }
 
 func (p Page) mainLinks(ctx context.Context) []Link {
-	links := []Link{
+	return []Link{
 		{locale.T(ctx, "nav.sites"), "/", p.Site != nil || p.Section == Plant},
 		{locale.T(ctx, "nav.alarms"), "/alarms", p.Site == nil && p.Section == Alarms},
 		{locale.T(ctx, "nav.energy"), "/energy", p.Site == nil && p.Section == Energy},
 		{locale.T(ctx, "nav.overrides"), "/overrides", p.Section == Overrides},
 	}
+}
+
+// menuLinks are in the user's menu.
+func menuLinks(ctx context.Context) (links []Link) {
+	add := func(text, href string) { links = append(links, Link{Text: text, Href: href}) }
 	if administersAll(ctx) {
-		links = append(links, Link{locale.T(ctx, "nav.notification"), "/notification", p.Section == Notification})
+		add(locale.T(ctx, "nav.notification"), "/notification")
 	}
+	if auth.From(ctx).Role.Includes(auth.Admin) {
+		add(locale.T(ctx, "accounts.title"), "/users")
+	}
+	add(locale.T(ctx, "phone.title"), "/phone")
+	add(locale.T(ctx, "reference.title"), "/reference")
+	add(locale.T(ctx, "password.title"), "/password")
 	return links
 }
 
@@ -63,7 +82,7 @@ func administersAll(ctx context.Context) bool { return auth.From(ctx).May(auth.A
 
 func (p Page) siteLinks(ctx context.Context) []Link {
 	base := SitePath(p.Site.ID)
-	return []Link{
+	links := []Link{
 		{locale.T(ctx, "nav.plant"), base, p.Section == Plant},
 		{locale.T(ctx, "nav.points"), base + "/points", p.Section == Points},
 		{locale.T(ctx, "nav.meters"), base + "/meters", p.Section == Meters},
@@ -71,8 +90,45 @@ func (p Page) siteLinks(ctx context.Context) []Link {
 		{locale.T(ctx, "nav.programs"), base + "/programs", p.Section == Programs},
 		{locale.T(ctx, "nav.calendar"), base + "/calendar", p.Section == Calendar},
 		{locale.T(ctx, "nav.alarms"), "/alarms?site=" + p.Site.ID, p.Section == Alarms},
+		{locale.T(ctx, "nav.logbook"), base + "/logbook", p.Section == Logbook},
 	}
+	if auth.From(ctx).May(auth.Engineer, p.Site.ID) {
+		links = append(links, Link{locale.T(ctx, "nav.engineering"), base + "/engineering", p.Section == Engineering})
+	}
+	return links
+}
+
+// siteTasks are what a phone offers beside the site's sections.
+func (p Page) siteTasks(ctx context.Context) []Link {
+	links := []Link{{locale.T(ctx, "labels.title"), SitePath(p.Site.ID) + "/labels", p.Section == Labels}}
+	if auth.From(ctx).May(auth.Operator, p.Site.ID) {
+		links = append(links, Link{Text: locale.T(ctx, "nav.read_meters"), Href: SitePath(p.Site.ID) + "/energy/read"})
+	}
+	return links
+}
+
+func (p Page) takesNotes(ctx context.Context) bool {
+	return p.Site != nil && auth.From(ctx).May(auth.Operator, p.Site.ID)
+}
+
+func (p Page) searchPath() string {
+	if p.Site == nil {
+		return "/search"
+	}
+	return "/search?near=" + url.QueryEscape(p.Site.ID)
+}
+
+// inShell returns the page with the shell's own scripts.
+func (p Page) inShell(ctx context.Context) Page {
+	p.Scripts, p.preloads = slices.Concat([]string{"shell.js"}, p.Scripts), shellModules
+	if p.takesNotes(ctx) {
+		p.Scripts = append(p.Scripts, "phone/note.js")
+	}
+	return p
 }
 
 // shellModules are what shell.js imports. Naming them in the page spares a phone the round trips.
-var shellModules = []string{"alarm-sound.js", "api.js", "dom.js", "format.js", "i18n.js", "live.js", "tally.js", "values.js"}
+var shellModules = []string{
+	"ages.js", "alarm-sound.js", "api.js", "dom.js", "energy/doubts.js", "format.js", "i18n.js", "live.js", "phone/device.js",
+	"phone/kept.js", "phone/push.js", "phone/unsent.js", "phone/unsent-list.js", "stored.js", "tally.js", "values.js",
+}

@@ -1,0 +1,117 @@
+// The import of a point list: its preview, the matching of columns to keys, and the receipt.
+
+/** @import { Comparison } from "./differences.js" */
+import { Failure, apiURL, latest, postFile, sitePath } from "../api.js";
+import { find, findAs, make, setText, verbatim } from "../dom.js";
+import { t } from "../i18n.js";
+import { differences, summary } from "./differences.js";
+import { change, mistakeLine, showMistakes, whenSubmitted } from "./form.js";
+
+/**
+ * @typedef {{heading: string, key: string, example: string}} Column
+ * @typedef {Comparison & {revision: number, skipped: {where: string, name: string, reason: string}[], skipped_count: number,
+ *   columns: Column[], notes: string[], problems: {path?: string, message: string, fix?: string}[]}} Report
+ */
+
+const MAX_MEGABYTES = 32;
+const form = findAs("#import", HTMLFormElement);
+const picker = findAs("[name=file]", HTMLInputElement, form);
+const store = findAs("#store", HTMLButtonElement);
+const progress = findAs("progress", HTMLProgressElement, form);
+const columns = findAs("#columns", HTMLDetailsElement);
+
+/** The user's own matches of headings to keys. @type {Map<string, string>} */
+const matches = new Map();
+/** The files as they were when they were picked, so that what is imported is what was previewed. @type {FormData | undefined} */
+let files;
+let previewedOn = "";
+
+/** @param {string} path @param {FormData} body @param {Record<string, string>} [basis] @returns {Promise<Report | Failure>} */
+async function sendFiles(path, body, basis = {}) {
+  const query = [...form.querySelectorAll("select")].map(({ name, value }) => [name, value]);
+  query.push(...Object.entries(basis), ...[...matches].map(([heading, key]) => ["match", `${heading}/${key}`]));
+  progress.hidden = false;
+  const answer = await postFile(apiURL(sitePath() + path, query), body, (share) => (share < 1 ? (progress.value = share) : progress.removeAttribute("value")));
+  progress.hidden = true;
+  return answer;
+}
+
+/** @param {Column} column */
+function columnRow({ heading, key, example }) {
+  const select = findAs("select", HTMLSelectElement, document.importNode(findAs("#keys", HTMLTemplateElement).content, true));
+  Object.assign(select, { value: key, ariaLabel: heading });
+  select.addEventListener("change", async () => {
+    matches.set(heading, select.value);
+    await preview();
+    [...columns.querySelectorAll("select")].find(({ ariaLabel }) => ariaLabel === heading)?.focus();
+  });
+  return make("li", "", make("span", "name", heading, make("small", "", example)), select);
+}
+
+/** @param {"example" | "preview" | "receipt"} shown */
+function showPanel(shown) {
+  for (const id of ["example", "preview", "receipt"]) find(`#${id}`).hidden = id !== shown;
+}
+
+/** @param {Report} report */
+function showPreview(report) {
+  const problems = report.problems.map(({ path = "", ...problem }) => mistakeLine({ ...problem, location: path }));
+  find("#problems").replaceChildren(...(problems.length ? [make("strong", "", t("import.problems")), ...problems] : []));
+  find("#notes").replaceChildren(...report.notes.map(verbatim));
+  find("#skipped").hidden = !report.skipped_count;
+  setText(find("#skipped summary"), t("import.skipped", { Number: report.skipped_count }));
+  findAs("#skipped", HTMLDetailsElement).open = report.skipped_count <= 5;
+  find("#skipped ol").replaceChildren(...report.skipped.map(({ where, name, reason }) => make("li", "", make("span", "name", name, verbatim(`${where}: ${reason}`)))));
+  columns.hidden = !report.columns.length;
+  columns.open ||= problems.length > 0 && report.columns.some(({ key }) => !key);
+  find("ol", columns).replaceChildren(...report.columns.map(columnRow));
+  find("#differences").hidden = problems.length > 0 && !report.differences.length;
+  find("#differences").replaceChildren(...differences(report));
+  showPanel("preview");
+  store.disabled = problems.length > 0 || !report.differences.length;
+  previewedOn = String(report.revision);
+}
+
+const preview = latest(async (overtaken) => {
+  store.disabled = true;
+  const answer = files && (await sendFiles("/point-list/preview", files));
+  if (overtaken()) return;
+  showMistakes(form, answer);
+  if (!answer || answer instanceof Failure) showPanel("example");
+  else showPreview(answer);
+});
+
+async function readFiles() {
+  const picked = [...(picker.files ?? [])];
+  files = undefined;
+  await preview();
+  if (picked.reduce((size, file) => size + file.size, 0) > MAX_MEGABYTES << 20) {
+    return showMistakes(form, new Failure(413, { errors: [{ location: "file", message: t("documents.too_large", { Name: picked[0]?.name ?? "", Size: MAX_MEGABYTES }) }] }));
+  }
+  const body = new FormData();
+  for (const file of picked) body.append("file", new Blob([await file.arrayBuffer()]), file.name);
+  if (picked.length) files = body;
+  return preview();
+}
+
+// Without this, picking a file again after mending it would go unnoticed.
+picker.addEventListener("click", () => {
+  picker.value = "";
+  readFiles();
+});
+form.addEventListener("change", ({ target }) => (target === picker ? readFiles() : preview()));
+
+whenSubmitted(form, () => {
+  const body = files;
+  if (!body) return;
+  change(form, (basis) => sendFiles("/point-list", body, basis), (report) => {
+    files = undefined;
+    picker.value = "";
+    store.disabled = true;
+    matches.clear();
+    setText(find("#receipt p"), summary(report));
+    showPanel("receipt");
+    find("#receipt").focus();
+    document.querySelector(".first-steps")?.remove(); // the receipt has the next step
+  }, previewedOn);
+});
