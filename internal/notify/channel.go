@@ -6,6 +6,7 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"net/http"
 	"time"
 )
 
@@ -24,13 +25,16 @@ type envelope struct {
 }
 
 // send makes one attempt. Its error is one short line without any of the channel's secrets.
-func (c *Channel) send(ctx context.Context, e *envelope) error {
+func (c *Channel) send(ctx context.Context, s store, e *envelope) error {
 	ctx, cancel := context.WithTimeout(ctx, sendPatience)
 	defer cancel()
 	var err error
-	if c.Mail != nil {
+	switch {
+	case c.Mail != nil:
 		err = c.Mail.send(ctx, e)
-	} else {
+	case c.Push != nil:
+		err = c.Push.send(ctx, s, e)
+	default:
 		err = c.Webhook.send(ctx, e)
 	}
 	switch {
@@ -43,6 +47,13 @@ func (c *Channel) send(ctx context.Context, e *envelope) error {
 	default:
 		return errors.New(shorten(oneLine(c.conceal(err.Error())), maxErrorText))
 	}
+}
+
+// guardedTransport is for one request to another's server. Unlike a client, a transport follows no
+// redirect and does not put the URL into its errors.
+func guardedTransport(ca string) (*http.Transport, error) {
+	trust, err := trusting(ca)
+	return &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: trust, DisableKeepAlives: true, MaxResponseHeaderBytes: maxAnswer}, err
 }
 
 // trusting returns TLS settings that trust only the certificates in a PEM text, or with "" the system's.

@@ -32,7 +32,7 @@ func TestMailNeedsVerifiedTLSAndTheLogin(t *testing.T) {
 			m := mailTo(server, tls)
 			m.User, m.Password = "lzh", "HIDDEN wörd"
 			change(&m)
-			return fmt.Sprint((&Channel{Mail: &m}).send(t.Context(), letter(to)))
+			return fmt.Sprint((&Channel{Mail: &m}).send(t.Context(), store{}, letter(to)))
 		}
 		wantText(t, send("crew@example.org", func(m *Mail) { m.CA = "" }), "certificate signed by unknown authority")
 		wantText(t, send("crew@example.org", func(m *Mail) { m.Host = "localhost" }), "failed to verify certificate")
@@ -46,7 +46,7 @@ func TestMailNeedsVerifiedTLSAndTheLogin(t *testing.T) {
 		}
 	}
 	plain := mailTo(peer.StartMail(t, peer.NoTLS, "", ""), peer.StartTLS)
-	wantText(t, fmt.Sprint((&Channel{Mail: &plain}).send(t.Context(), letter("crew@example.org"))), "does not support STARTTLS")
+	wantText(t, fmt.Sprint((&Channel{Mail: &plain}).send(t.Context(), store{}, letter("crew@example.org"))), "does not support STARTTLS")
 }
 
 func TestMessagesSpeakTheReceiversLanguageAndTextStaysText(t *testing.T) {
@@ -122,7 +122,7 @@ func TestAWebhooksFailuresAreShortAndHoldNoSecret(t *testing.T) {
 		{"/echo", ca, "403 Forbidden: bad key ******** ********"}, {"/endless", ca, "500 Internal Server Error: and so on"},
 	} {
 		channel := Channel{Webhook: &Webhook{URL: server.URL + c.path + "?key=HIDDEN%201", Secret: "HIDDEN-2", Authorization: "Bearer HIDDEN-3", CA: c.ca}}
-		got := fmt.Sprint(channel.send(t.Context(), letter("")))
+		got := fmt.Sprint(channel.send(t.Context(), store{}, letter("")))
 		if !strings.Contains(got, c.want) || strings.Contains(got, "HIDDEN") || len([]rune(got)) > maxErrorText {
 			t.Errorf("%s: %s", c.path, got)
 		}
@@ -141,7 +141,7 @@ func TestASilentServerIsLeftInTime(t *testing.T) {
 	} {
 		ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 		began := time.Now()
-		wantText(t, fmt.Sprint(channel.send(ctx, letter("crew@example.org"))), "did not answer")
+		wantText(t, fmt.Sprint(channel.send(ctx, store{}, letter("crew@example.org"))), "did not answer")
 		cancel()
 		if took := time.Since(began); took >= sendPatience {
 			t.Errorf("%s took %s", channel.Server(), took)

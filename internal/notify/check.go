@@ -22,8 +22,9 @@ const (
 )
 
 var (
-	idPattern   = regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]{0,63}$`)
-	hostPattern = regexp.MustCompile(`^[A-Za-z0-9_.-]{1,253}$`)
+	idPattern      = regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]{0,63}$`)
+	hostPattern    = regexp.MustCompile(`^[A-Za-z0-9_.-]{1,253}$`)
+	servicePattern = regexp.MustCompile(`^[A-Za-z0-9_.-]{1,253}(:[0-9]{1,5})?$`)
 )
 
 // checker reports what makes no sense in a configuration.
@@ -72,8 +73,10 @@ func checkEach[T identified](c checker, list string, items []T, taken map[string
 
 func (c checker) channel(path string, channel Channel) {
 	switch {
-	case (channel.Mail == nil) == (channel.Webhook == nil):
-		c.report.Add(path, "a channel has either mail or webhook", "give exactly one of them")
+	case len(slices.DeleteFunc([]bool{channel.Mail != nil, channel.Webhook != nil, channel.Push != nil}, func(given bool) bool { return !given })) != 1:
+		c.report.Add(path, "a channel has either mail or webhook or push", "give exactly one of them")
+	case channel.Push != nil:
+		c.push(path+".push", channel.Push)
 	case channel.Mail != nil:
 		c.mail(path+".mail", channel.Mail)
 	default:
@@ -114,6 +117,18 @@ func (c checker) webhook(path string, w *Webhook) {
 	c.authority(path+".ca", w.CA)
 }
 
+func (c checker) push(path string, p *Push) {
+	if address, err := mail.ParseAddress(p.Contact); err != nil || address.Address != p.Contact {
+		c.report.Add(path+".contact", document.Quote(p.Contact)+" is not a plain mail address", "write it like it@example.org")
+	}
+	for i, service := range p.Services {
+		if !servicePattern.MatchString(strings.TrimPrefix(service, "*.")) {
+			c.report.Add(document.Index(path+".services", i), document.Quote(service)+" is not a host", `write it like push.example.org or "*.example.org:8443"`)
+		}
+	}
+	c.authority(path+".ca", p.CA)
+}
+
 func (c checker) authority(path, pem string) {
 	if _, err := trusting(pem); err != nil {
 		c.report.Add(path, err.Error(), `paste it from -----BEGIN CERTIFICATE----- on, indented below "ca: |"`)
@@ -130,6 +145,9 @@ func (c checker) receiver(path string, r Receiver) {
 	checkChoice(c, path+".channel", "channel", r.Channel, idsOf(c.config.Channels))
 	if channel := c.config.channel(r.Channel); channel != nil && channel.Mail != nil {
 		c.mailAddress(path+".address", r.Address)
+	}
+	if channel := c.config.channel(r.Channel); channel != nil && channel.Push != nil && strings.TrimSpace(r.Address) == "" {
+		c.report.Add(path+".address", "a receiver on a push channel is a user", "give the user's name")
 	}
 	if r.Language != "" {
 		checkChoice(c, path+".language", "language", r.Language, []string{german.code, english.code})

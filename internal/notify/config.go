@@ -1,4 +1,4 @@
-// Package notify tells people of alarms, by mail and webhook.
+// Package notify tells people of alarms, by mail, webhook and Web Push.
 //
 // It works in two halves. A chain of stages decides from the open alarms who is told what; it has no
 // clock and does no I/O. Its decisions go into an outbox in the same transaction as its memory of them,
@@ -41,11 +41,12 @@ type Digest struct {
 	Every *document.Duration `json:"every,omitempty" doc:"The least time between two digests; default 2m"`
 }
 
-// Channel is a way to deliver messages. It has either Mail or Webhook.
+// Channel is a way to deliver messages. It has one of Mail, Webhook and Push.
 type Channel struct {
 	ID        string   `json:"id"`
 	Mail      *Mail    `json:"mail,omitempty"`
 	Webhook   *Webhook `json:"webhook,omitempty"`
+	Push      *Push    `json:"push,omitempty"`
 	IfFailing []string `json:"if_failing,omitempty" doc:"Receivers on other channels who are told when this one keeps failing"`
 }
 
@@ -53,8 +54,9 @@ type Channel struct {
 type Receiver struct {
 	ID       string `json:"id"`
 	Channel  string `json:"channel"`
-	Address  string `json:"address,omitempty" doc:"A mail address, or any text for a webhook to pass on, such as a phone number"`
+	Address  string `json:"address,omitempty" doc:"A mail address, the name of a user for push, or any text for a webhook to pass on, such as a phone number"`
 	Language string `json:"language,omitempty" enum:"de,en" doc:"Default de"`
+	Guard    bool   `json:"guard,omitempty" doc:"Building nodes may tell it by themselves, and then hold its channel's secrets"`
 }
 
 // Read reads and checks a configuration in YAML or JSON. Masked secrets are taken from the one before,

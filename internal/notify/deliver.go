@@ -42,7 +42,7 @@ func (n *Notifier) deliverNext(ctx context.Context, id string, clock func() time
 	}
 	o := outcome{err: errors.New("the channel has been removed"), final: true}
 	if channel := n.revision.Load().channel(id); channel != nil {
-		o = outcome{err: channel.send(ctx, &a.envelope)}
+		o = outcome{err: channel.send(ctx, n.store, &a.envelope)}
 	}
 	if o.err != nil && (a.number == 1 || a.number == maxAttempts) {
 		n.env.Log.Warn("a notification was not delivered", "channel", id, "message", a.id, "attempt", a.number, "error", o.err)
@@ -83,7 +83,7 @@ func (n *Notifier) Test(ctx context.Context, receiver, by string) (Entry, error)
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), sendPatience+storePatience) // leaving the page is no failure of the channel
 	defer cancel()
-	failure := config.channel(to.Channel).send(ctx, &a.envelope)
+	failure := config.channel(to.Channel).send(ctx, n.store, &a.envelope)
 	if err := n.store.finish(ctx, a, outcome{at: time.Now(), err: failure, final: true}); err != nil {
 		return Entry{}, err
 	}

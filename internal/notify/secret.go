@@ -76,7 +76,7 @@ func (c *Config) unmask(before *Config, report *document.Report) {
 		if old := before.channel(channel.ID); old != nil && old.Server() == channel.Server() {
 			if old.Mail != nil {
 				oldMail = old.Mail
-			} else {
+			} else if old.Webhook != nil {
 				oldHook = old.Webhook
 			}
 		}
@@ -99,6 +99,9 @@ func (c *Config) unmask(before *Config, report *document.Report) {
 func (c *Channel) Server() string {
 	if c.Mail != nil {
 		return c.Mail.Host
+	}
+	if c.Push != nil {
+		return "Web Push"
 	}
 	if c.Webhook != nil {
 		if u, err := url.Parse(c.Webhook.URL); err == nil {

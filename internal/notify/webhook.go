@@ -33,7 +33,7 @@ func (w *Webhook) query() string {
 }
 
 func (w *Webhook) send(ctx context.Context, e *envelope) error {
-	trust, err := trusting(w.CA)
+	transport, err := guardedTransport(w.CA)
 	if err != nil {
 		return err
 	}
@@ -41,8 +41,6 @@ func (w *Webhook) send(ctx context.Context, e *envelope) error {
 	if err != nil {
 		return err
 	}
-	// Unlike a client, a transport follows no redirect and does not put the URL into its errors.
-	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: trust, DisableKeepAlives: true, MaxResponseHeaderBytes: maxAnswer}
 	response, err := transport.RoundTrip(request)
 	if err != nil {
 		return err
