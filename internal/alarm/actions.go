@@ -12,11 +12,18 @@ import (
 // MaxShelf is the longest that an alarm can be shelved at a time.
 const MaxShelf = 7 * 24 * time.Hour
 
+// clockSlack is how far a phone's clock may be off.
+const clockSlack = time.Minute
+
 // Act is who does something to alarms, when, and with what words.
 type Act struct {
 	Now     time.Time
 	By      string
 	Comment string
+
+	// Of a comment that may come late, or twice.
+	Written time.Time // zero: Now
+	Key     string
 }
 
 func (act Act) event(kind EventKind) Event {
@@ -56,12 +63,33 @@ func (s *Store) Acknowledge(ctx context.Context, act Act, ids ...int64) ([]int64
 	})
 }
 
-// Comment adds a comment to an alarm's events.
+// Comment adds a comment to an alarm's events, unless its author has added one with the same key.
 func (s *Store) Comment(ctx context.Context, act Act, id int64) ([]int64, error) {
-	return s.each(ctx, act.Now, []int64{id}, func(l *ledger, a *Alarm) error {
-		l.note(a, act.event(EventCommented))
-		return nil
+	return s.write(ctx, func(tx pgx.Tx) ([]int64, error) {
+		var repeated bool
+		err := tx.QueryRow(ctx, `SELECT EXISTS (SELECT FROM alarm_events WHERE alarm = $1 AND actor = $2 AND request_key = $3 AND $3 <> '')`,
+			id, act.By, act.Key).Scan(&repeated)
+		if err != nil || repeated {
+			return nil, err
+		}
+		return revise(ctx, tx, act.Now, scope{ids: []int64{id}}, func(l *ledger) error { return l.comment(act, id) })
 	})
+}
+
+func (l *ledger) comment(act Act, id int64) error {
+	a, event := l.byID[id], act.event(EventCommented)
+	if a == nil {
+		return noSuchAlarm(id)
+	}
+	if !act.Written.IsZero() {
+		if act.Written.Before(earlier(a.RaisedAt, act.Now).Add(-clockSlack)) || act.Written.After(act.Now.Add(clockSlack)) {
+			return fault.New(fault.Invalid, "time: give one between the alarm's beginning and now")
+		}
+		event.Time, event.ReceivedAt = earlier(act.Written, act.Now), &act.Now
+	}
+	event.requestKey = act.Key
+	l.note(a, event)
+	return nil
 }
 
 // Assign gives an alarm to a user, or with "" to nobody.

@@ -52,14 +52,18 @@ type Event struct {
 	Until    *time.Time      `json:"until,omitempty" doc:"The end of that hold"`
 	Cause    int64           `json:"cause,omitempty" doc:"The alarm that suppresses it"`
 	Waited   *float64        `json:"waited,omitempty" doc:"Seconds from needing attention to this acknowledgement"`
+
+	ReceivedAt *time.Time `json:"received_at,omitempty" doc:"Of a comment that was sent with the time of its writing"`
+	requestKey string
 }
 
-const eventColumns = `time, kind, severity, priority, text, facts, value, actor, comment, assignee, hold, until, cause, waited`
+const eventColumns = `time, kind, severity, priority, text, facts, value, actor, comment, assignee, hold, until, cause, waited,
+	received_at, request_key`
 
 // fields are in the order of eventColumns.
 func (e *Event) fields() []any {
 	return []any{
 		&e.Time, &e.Kind, &e.Severity, &e.Priority, &e.Text, &e.Facts, &e.Value, &e.Actor, &e.Comment, &e.Assignee,
-		&e.Hold, &e.Until, &e.Cause, &e.Waited,
+		&e.Hold, &e.Until, &e.Cause, &e.Waited, &e.ReceivedAt, &e.requestKey,
 	}
 }

@@ -26,10 +26,6 @@ type manyAcknowledgements struct {
 	Comment string  `json:"comment,omitempty"`
 }
 
-type alarmComment struct {
-	Comment string `json:"comment"`
-}
-
 type assignment struct {
 	User string `json:"user" doc:"Empty for nobody"`
 }
@@ -62,8 +58,8 @@ func (s *server) alarmActions() {
 	})
 
 	handle(s, route{method: http.MethodPost, path: "/alarms/{id}/comments", role: auth.Operator, summary: "Comment on an alarm"},
-		func(ctx context.Context, in *alarmRequest[alarmComment]) (*answer[centre.Alarm], error) {
-			return reply(s.centre.CommentAlarm(ctx, in.ID, in.Body.Comment))
+		func(ctx context.Context, in *alarmRequest[centre.AlarmComment]) (*answer[centre.Alarm], error) {
+			return reply(s.centre.CommentAlarm(ctx, in.ID, in.Body))
 		})
 
 	handle(s, route{method: http.MethodGet, path: "/alarms/{id}/assignees", role: auth.Operator, summary: "List who can be assigned an alarm"},

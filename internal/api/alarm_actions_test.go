@@ -39,11 +39,11 @@ func TestManyAreAcknowledgedAllOrNone(t *testing.T) {
 
 func TestAnAlarmIsAssignedOnlyToAnOperatorOfItsSite(t *testing.T) {
 	s := startSchool(t)
+	operator := s.As(auth.Operator, "a") // a token cannot take the name once a user has it
 	s.AddUser("operator", auth.Operator, "a")
 	s.AddUser("elsewhere", auth.Operator, "b")
 	s.AddUser("watcher", auth.Viewer, "a")
 	s.Feed("a", "TV", "2026-01-01", 95)
-	operator := s.As(auth.Operator, "a")
 	operator.Do("GET", "/alarms/1/assignees", "").Want(200, `["operator"]`)
 	for _, user := range []string{"elsewhere", "watcher", "nobody"} {
 		s.Do("PUT", "/alarms/1/assignee", `{"user": "`+user+`"}`).Want(422, user)

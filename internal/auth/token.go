@@ -30,8 +30,12 @@ func (s *Store) CreateToken(ctx context.Context, p Principal, createdBy string) 
 	secret := tokenPrefix + newSecret()
 	token, hash := Token{Principal: p, CreatedBy: createdBy}, digestOf(secret)
 	err := s.pool.QueryRow(ctx, `
-		INSERT INTO tokens (secret_hash, name, role, sites, created_by) VALUES ($1, $2, $3, $4, $5)
-		RETURNING id, created_at`, hash[:], p.Name, p.Role, p.Sites, createdBy).Scan(&token.ID, &token.CreatedAt)
+		INSERT INTO tokens (secret_hash, name, role, sites, created_by)
+		SELECT $1, $2, $3, $4, $5 WHERE NOT EXISTS (SELECT FROM users WHERE name = $6)
+		RETURNING id, created_at`, hash[:], p.Name, p.Role, p.Sites, createdBy, UserName(p.Name)).Scan(&token.ID, &token.CreatedAt)
+	if errors.Is(err, pgx.ErrNoRows) {
+		err = fault.New(fault.Conflict, "name: %s is a user, and what the token does would stand under that name; choose another", UserName(p.Name))
+	}
 	if err != nil {
 		return Token{}, "", err
 	}

@@ -83,10 +83,23 @@ func (c *Centre) AcknowledgeMany(ctx context.Context, ids []int64, comment strin
 	return c.publishAlarms(ctx, changed, err)
 }
 
+// AlarmComment is a comment as it is sent.
+type AlarmComment struct {
+	Comment string `json:"comment"`
+	Time    string `json:"time,omitempty" doc:"When it was written; default now"`
+	Key     string `json:"key,omitempty" maxLength:"100" doc:"Your own; another comment of yours with the same key changes nothing"`
+}
+
 // CommentAlarm adds a comment to an alarm's events.
-func (c *Centre) CommentAlarm(ctx context.Context, id int64, comment string) (Alarm, error) {
-	return c.changeAlarm(ctx, id, requireText("comment", comment), func(alarmPlace) ([]int64, error) {
-		return c.alarms.Comment(ctx, actOf(ctx, comment), id)
+func (c *Centre) CommentAlarm(ctx context.Context, id int64, comment AlarmComment) (Alarm, error) {
+	return c.changeAlarm(ctx, id, cmp.Or(requireText("comment", comment.Comment), checkText("key", comment.Key)), func(at alarmPlace) (_ []int64, err error) {
+		act := actOf(ctx, comment.Comment)
+		if act.Key = comment.Key; comment.Time != "" {
+			if act.Written, err = readTime("time", comment.Time, at.zone); err != nil {
+				return nil, err
+			}
+		}
+		return c.alarms.Comment(ctx, act, id)
 	})
 }
 

@@ -37,7 +37,7 @@ func (p alarmPlace) local(t *time.Time) *time.Time {
 }
 
 func (p alarmPlace) event(e alarm.Event) alarm.Event {
-	e.Time, e.Until = e.Time.In(p.zone), p.local(e.Until)
+	e.Time, e.Until, e.ReceivedAt = e.Time.In(p.zone), p.local(e.Until), p.local(e.ReceivedAt)
 	return e
 }
 
