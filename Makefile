@@ -27,6 +27,7 @@ lint: $(GOLANGCI) $(TSC)
 	nice go vet ./...
 	nice $(GOLANGCI) run ./...
 	$(TSC) -p .
+	$(TSC) -p assets/worker
 
 generate:
 	go tool templ generate

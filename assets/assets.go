@@ -16,7 +16,7 @@ const Prefix = "/assets/"
 
 // Files are all assets.
 //
-//go:embed css js translations icon.svg lib/uplot/*.js lib/uplot/*.css lib/uplot/LICENSE
+//go:embed css js translations icon.svg icons worker/worker.js lib/uplot/*.js lib/uplot/*.css lib/uplot/LICENSE
 var Files embed.FS
 
 // fingerprint changes with any file. One for all lets modules import each other by relative paths.
@@ -32,6 +32,20 @@ var fingerprint = sync.OnceValue(func() string {
 
 // URL returns the address of a file, such as "js/shell.js".
 func URL(name string) string { return Prefix + fingerprint() + "/" + name }
+
+// Version tells one set of assets from another.
+func Version() string { return fingerprint() }
+
+// URLs returns the addresses of all files that a page may load.
+func URLs() (urls []string) {
+	_ = fs.WalkDir(Files, ".", func(name string, entry fs.DirEntry, _ error) error { // embedded files cannot fail
+		if !entry.IsDir() && !strings.HasSuffix(name, ".d.ts") && !strings.HasPrefix(name, "worker/") {
+			urls = append(urls, URL(name))
+		}
+		return nil
+	})
+	return urls
+}
 
 // Serve answers for the addresses that URL gives. Their content never changes, so browsers keep it.
 func Serve(w http.ResponseWriter, r *http.Request) {

@@ -65,8 +65,8 @@ function refresh() {
   box.dataset.state = audio?.state ?? "";
 }
 
-onUpdate(({ tally }) => {
-  if (!tally) return;
+onUpdate(({ tally, recalled }) => {
+  if (!tally || recalled) return;
   urgentAt = tally.urgent_at;
   setText(find("a", box), t("sound.urgent", { Count: tally.urgent }));
   refresh();

@@ -46,5 +46,10 @@ const moments = dateFormat({ dateStyle: "medium", timeStyle: "medium" });
 /** Writes one of the API's times, which carry the offset of their site. @param {string | null} time */
 export const moment = (time) => (time ? moments.format(wallClock(time)) : NO_VALUE);
 
+const pageClock = dateFormat({ dateStyle: "medium", timeStyle: "long" }, document.documentElement.dataset.zone ?? Intl.DateTimeFormat().resolvedOptions().timeZone);
+
+/** Writes a time in the zone of the page's site, or without one in the browser's, and names the zone. @param {number} milliseconds */
+export const pageTime = (milliseconds) => pageClock.format(milliseconds);
+
 /** The style of CSV that the reader's spreadsheet opens as it is. */
 export const csvStyle = language === "de" ? "excel-de" : "plain";

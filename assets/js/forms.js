@@ -8,6 +8,12 @@ export function showFailure(element, answer) {
   element.replaceChildren(...(answer instanceof Failure ? [answer.message, verbatim(answer.detail)] : []));
 }
 
+/** Calls the listener when a file is chosen, and at once for one chosen before the script arrived. @param {HTMLInputElement} picker @param {() => void} listener */
+export function onFile(picker, listener) {
+  picker.addEventListener("change", listener);
+  if (picker.files?.length) listener();
+}
+
 /**
  * Has a form make a request. What was typed stays if it fails.
  * @param {string} selector

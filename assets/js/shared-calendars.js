@@ -3,7 +3,7 @@
 import { Failure, get, latest, putFile, send, sitePath } from "./api.js";
 import { find, findAs, make, root, setText, verbatim } from "./dom.js";
 import { moment } from "./format.js";
-import { onSubmit, showFailure } from "./forms.js";
+import { onFile, onSubmit, showFailure } from "./forms.js";
 import { t } from "./i18n.js";
 
 /**
@@ -65,7 +65,7 @@ function enableUpload() {
   const save = findAs("button", HTMLButtonElement, form);
   const preview = find("#preview");
 
-  picker.addEventListener("change", latest(async (overtaken) => {
+  onFile(picker, latest(async (overtaken) => {
     const file = picker.files?.[0];
     save.disabled = true;
     preview.replaceChildren();

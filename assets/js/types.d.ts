@@ -146,6 +146,8 @@ export interface Tally {
 }
 
 export interface Update {
+  /** Only of a snapshot from the device's own store: when its oldest part, and each point, was last known to hold. */
+  recalled?: { oldest: number; points: Map<string, number> };
   snapshot: boolean;
   points: Point[];
   alarms: Alarm[];

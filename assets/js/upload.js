@@ -3,7 +3,7 @@
 import { Failure, apiURL, get, latest, pointPath, postFile, sitePath } from "./api.js";
 import { find, findAs, make, setText, verbatim } from "./dom.js";
 import { amount, moment } from "./format.js";
-import { showFailure } from "./forms.js";
+import { onFile, showFailure } from "./forms.js";
 import { t } from "./i18n.js";
 
 /**
@@ -109,7 +109,7 @@ function forgetFile() {
   find("#receipt").replaceChildren();
 }
 
-picker.addEventListener("change", () => {
+onFile(picker, () => {
   forgetFile();
   preview();
 });

@@ -136,13 +136,24 @@ func SetSession(w http.ResponseWriter, r *http.Request, secret string) {
 	cookie := &http.Cookie{
 		Name: SessionCookie, Value: secret, Path: "/", MaxAge: int(auth.SessionLife.Seconds()),
 		HttpOnly: true, SameSite: http.SameSiteLaxMode,
-		// A forged header can only make the forger's own cookie stricter.
-		Secure: r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https",
+		Secure: encrypted(r), // a forged header can only make the forger's own cookie stricter
 	}
 	if secret == "" {
 		cookie.MaxAge = -1
 	}
 	http.SetCookie(w, cookie)
+}
+
+func encrypted(r *http.Request) bool {
+	return r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https"
+}
+
+// Origin returns the scheme and host by which the browser has reached lzh.
+func Origin(r *http.Request) string {
+	if encrypted(r) {
+		return "https://" + r.Host
+	}
+	return "http://" + r.Host
 }
 
 // Client returns the address that the request comes from.

@@ -1,4 +1,5 @@
-// Package account has the pages on which users log in and out, and set their password and preferences.
+// Package account has the pages on which users log in and out, and set their password and preferences,
+// and those on which administrators manage users and tokens.
 package account
 
 import (
@@ -35,6 +36,8 @@ func Routes(router chi.Router, app *ui.App) {
 	router.Post("/logout", p.logout)
 	router.Get("/password", app.Page(func(*http.Request) (templ.Component, error) { return passwordPage(""), nil }))
 	router.Post("/password", p.changePassword)
+	router.Get("/users", app.Page(p.users))
+	router.Get("/tokens", app.Page(p.tokens))
 }
 
 type loginForm struct {

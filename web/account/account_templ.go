@@ -177,7 +177,7 @@ func loginPage(form loginForm) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Bare(locale.T(ctx, "login.submit")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Bare(locale.T(ctx, "login.submit"), "phone/signed-out.js").Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

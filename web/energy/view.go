@@ -119,6 +119,8 @@ func (v view) page(ctx context.Context, scripts ...string) ui.Page {
 	title := tabs[max(0, slices.IndexFunc(tabs, func(l ui.Link) bool { return l.Current }))].Text
 	page := ui.Page{Title: locale.T(ctx, "nav.energy") + " · " + title, Section: ui.Energy, Site: v.site, Scripts: scripts, Styles: []string{"css/energy.css"}}
 	switch v.tab {
+	case readTab:
+		page.Styles = append(page.Styles, "css/hand.css")
 	case reportTab:
 		page.Styles = append(page.Styles, "css/energy-report.css")
 	case loadTab:

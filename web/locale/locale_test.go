@@ -56,6 +56,9 @@ func usedIDs(t *testing.T) (ids []string) {
 	holds := []string{string(alarm.HoldShelved), string(alarm.HoldMaintenance), string(alarm.HoldSuppressed)}
 	families := map[string][]string{
 		"alarms.":       list("web/alarms", "scopes"),
+		"binding.":      constants("internal/schematic", "Role"),
+		"pipe.":         captures(`"(\w+)"`, strings.Join(captures(`Media += \[\]Medium\{(.*)\}`, source(t, "internal/schematic", ".go")), "")),
+		"symbol.":       constants("internal/schematic", "Symbol"),
 		"bound.":        constants("internal/record", "Severity"),
 		"class.":        constants("internal/record", "Class"),
 		"condition.":    constants("internal", "Condition"),
@@ -78,7 +81,7 @@ func usedIDs(t *testing.T) (ids []string) {
 		"range.":        list("web/points", "trendRanges"),
 		"refusal.":      constants("internal/record", "Refusal"),
 		"result.":       constants("internal/record", "Result"),
-		"role.":         slices.DeleteFunc(constants("internal/auth", "Role"), func(role string) bool { return role == "node" }),
+		"role.":         constants("internal/auth", "Role"),
 		"step.":         list("web/meters", "steps"),
 		"theme.":        list("web/ui", "Themes"),
 		"window.":       constants("internal/centre", "WindowState"),

@@ -7,6 +7,9 @@ import (
 	"github.com/go-chi/chi/v5"
 )
 
+// MyAlarmsPath is the address of the alarms that are assigned to the user.
+const MyAlarmsPath = "/alarms?show=mine"
+
 // SitePath returns the address of a site's page.
 func SitePath(site string) string { return "/sites/" + url.PathEscape(site) }
 

@@ -1,68 +1,64 @@
 // Readings taken by hand. The server checks each, and a doubtful one is saved only on a second wish.
 
-/** @import { ReadingCheck } from "./types.js" */
-import { Failure, pointPath, post, sitePath } from "../api.js";
-import { find, findAs, make, setText } from "../dom.js";
-import { amount, moment, parseNumber } from "../format.js";
+import { Failure, now, site } from "../api.js";
+import { find, findAs, root, setText } from "../dom.js";
+import { amount, moment, pageTime, parseNumber } from "../format.js";
 import { showFailure } from "../forms.js";
 import { t } from "../i18n.js";
+import { onUnsent, submitReading, unsent } from "../phone/unsent.js";
+import { reasons } from "./doubts.js";
 
-/** @param {ReadingCheck} check */
-function reasons({ doubts, last, unit, difference, per_day, usual }) {
-  const figures = { Difference: amount(Math.abs(difference ?? 0), unit), PerDay: amount(per_day, unit, true), Usual: amount(usual, unit, true) };
-  const lines = doubts.map((doubt) => make("p", "severity warning", t("doubt." + doubt, figures)));
-  return last ? [...lines, make("p", "", t("read.last", { Value: amount(last.value, unit), Time: moment(last.time) }))] : lines;
-}
+/** @typedef {{value: number, time: string, checked?: boolean}} Taken */
 
 /** @param {HTMLFormElement} form */
 function attach(form) {
-  const { address = "", unit = "" } = form.dataset;
+  const { address = "", title = "", unit = "" } = form.dataset;
   const [field, time] = ["value", "time"].map((name) => findAs(`[name=${name}]`, HTMLInputElement, form));
   const [doubts, problem, saved] = [".doubts", ".problem", ".saved"].map((selector) => find(selector, form));
-  /** The reading that was checked and waits to be saved. @type {{value: number, time: string} | undefined} */
-  let checked;
+  /** The reading that waits for the second wish. @type {Taken | undefined} */
+  let doubted;
 
   function clear() {
-    checked = undefined;
+    doubted = undefined;
     doubts.hidden = true;
     problem.replaceChildren();
     saved.replaceChildren();
   }
 
-  /** Keeps the form from changing under a request. @template T @param {Promise<T>} request */
-  async function during(request) {
+  /** @param {Taken} reading */
+  async function save(reading) {
+    const words = { Value: amount(reading.value, unit), Time: time.value ? moment(`${time.value}:00`) : pageTime(Date.parse(reading.time)) };
     form.inert = true;
-    const answer = await request;
+    const outcome = await submitReading(`${title} · ${root.dataset.siteName}`, time.value ? `${words.Value}, ${words.Time}` : words.Value, { point: address, ...reading });
     form.inert = false;
-    showFailure(problem, answer);
-    return answer;
+    showFailure(problem, outcome);
+    if (outcome instanceof Failure) return;
+    if (typeof outcome === "string") {
+      form.reset();
+      clear();
+      saved.dataset.result = outcome === "sent" ? "done" : "unconfirmed";
+      return setText(saved, outcome === "sent" ? t("read.saved", words) : t("read.waiting", words));
+    }
+    doubted = { value: reading.value, time: outcome.time, checked: true };
+    find(".reasons", form).replaceChildren(...reasons(outcome));
+    doubts.hidden = false;
+    find(".correct", form).focus();
   }
 
-  async function save() {
-    const reading = checked;
-    if (!reading || (await during(post(`${sitePath()}/readings`, [{ point: address, ...reading }]))) instanceof Failure) return;
-    form.reset();
-    clear();
-    setText(saved, t("read.saved", { Value: amount(reading.value, unit), Time: moment(reading.time) }));
-  }
-
+  onUnsent(() => {
+    const waits = unsent().some(({ reading, refusal, doubts }) => reading?.site === site && reading.point === address && !refusal && !doubts);
+    if (!waits && saved.dataset.result === "unconfirmed") saved.replaceChildren();
+  });
   form.addEventListener("input", clear);
-  form.addEventListener("submit", async (event) => {
+  form.addEventListener("submit", (event) => {
     event.preventDefault();
     clear();
     const value = parseNumber(field.value);
     if (value === null) return setText(problem, t("read.not_a_number"));
     if (time.validity.badInput) return setText(problem, t("read.not_a_time"));
-    /** @type {ReadingCheck | Failure} */
-    const check = await during(post(`${pointPath(address)}/reading-check`, { value, time: time.value || undefined }));
-    if (check instanceof Failure) return;
-    checked = { value, time: check.time };
-    if (!check.doubts.length) return save();
-    find(".reasons", form).replaceChildren(...reasons(check));
-    doubts.hidden = false;
-    find(".correct", form).focus();
+    save({ value, time: time.value || new Date(now()).toISOString().replace(/\.\d+/, "") });
   });
-  find(".anyway", form).addEventListener("click", save);
+  find(".anyway", form).addEventListener("click", () => doubted && save(doubted));
   find(".correct", form).addEventListener("click", () => {
     clear();
     field.focus();

@@ -1,20 +1,18 @@
 // Writes into a site's logbook.
 
-import { Failure, get, latest, post, sitePath } from "../api.js";
-import { find, findAs } from "../dom.js";
+import { Failure, get, latest, sitePath } from "../api.js";
+import { find, findAs, root } from "../dom.js";
+import { t } from "../i18n.js";
+import { submitNote } from "../phone/unsent.js";
 import { change, typed, whenSubmitted } from "./form.js";
 import { showTimes } from "./times.js";
 
-const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
-
 /** @param {HTMLFormElement} form */
 function setUp(form) {
-  // A second try after a lost answer has the same key, and so is stored once.
-  let key = newKey();
-  form.addEventListener("input", () => (key = newKey()));
-  whenSubmitted(form, () => change(form, () => post(`${sitePath()}/logbook`, { ...typed(form), key }), () => {
+  const about = `${t("note.title")} · ${root.dataset.siteName}`;
+  whenSubmitted(form, () => change(form, () => submitNote(about, typed(form).text, { path: `${sitePath()}/logbook`, body: typed(form) }), (outcome) => {
     form.reset();
-    location.assign(location.pathname);
+    if (outcome === "sent") location.assign(location.pathname);
   }));
 
   const point = findAs("[name=point]", HTMLInputElement, form);
