@@ -35,6 +35,10 @@ func pickOption(b *browsertest.Browser, selector, value string) {
 		Object.assign(document.querySelector(%q), {value: %q}).dispatchEvent(new Event(type, {bubbles: true})))`, selector, value))
 }
 
+func chooseFile(b *browsertest.Browser, file string) {
+	b.Choose(`#engineering form:not([inert]) [name=file]:enabled`, file)
+}
+
 func fileWith(t *testing.T, name, content string) string {
 	t.Helper()
 	file := filepath.Join(t.TempDir(), name)
@@ -71,7 +75,7 @@ func TestAnEmptyInstallationLeadsToALiveBuilding(t *testing.T) {
 	b.Click("#save")
 
 	b.Wait("#example")
-	b.Choose(fieldNamed("file"), example)
+	chooseFile(b, example)
 	b.WaitText("#differences", "27 added · 0 changed · 0 removed")
 	b.Click("#store")
 	b.Wait(`#propose[href="/sites/0017/schematics/propose"]`)
@@ -96,7 +100,7 @@ func TestAnEmptyInstallationLeadsToALiveBuilding(t *testing.T) {
 	s.Do("GET", "/sites/0017", "").Want(200, `"name":"Kita Sonnenblume"`, `"limits":{"warning_high":83,"alarm_high":93.5}`)
 
 	b.Click(`#engineering nav a[href$="/import"]`)
-	b.Choose(fieldNamed("file"), fileWith(t, "texte.csv", "Nr;Punkt;Klartext\n1;H01KES01TR;Rücklauf\n2;;Reserve\n"))
+	chooseFile(b, fileWith(t, "texte.csv", "Nr;Punkt;Klartext\n1;H01KES01TR;Rücklauf\n2;;Reserve\n"))
 	b.WaitText("#problems", "no row has the headings")
 	pickOption(b, "#columns [aria-label=Punkt]", "address")
 	b.WaitText("#differences", "text Kessel Rücklauftemperatur → Rücklauf")
@@ -123,7 +127,7 @@ func TestThousandsOfPointsAreFilteredAndEditedTogether(t *testing.T) {
 
 	b.Open("/sites/a/engineering/points")
 	b.Type(fieldNamed("q"), "flur")
-	b.WaitText("#results", "1,500 points")
+	b.WaitText("[data-filter$=flur]", "1,500 points")
 	want(t, "rows on a page", browsertest.Eval[int](b, `document.querySelectorAll("tbody tr").length`), 100)
 	b.Click("#pick-page")
 	b.Click("#pick-all")
@@ -170,9 +174,9 @@ func TestMasterDataDocumentsAndNotesMeetInTheLogbook(t *testing.T) {
 	b.Open("/sites/a/engineering/documents")
 	large := fileWith(t, "scan.tif", "")
 	want(t, "making a large file", os.Truncate(large, 33<<20), nil)
-	b.Choose(fieldNamed("file"), large)
+	chooseFile(b, large)
 	b.WaitText("#documents .problem", "scan.tif ist größer als die Grenze von 32 MB")
-	b.Choose(fieldNamed("file"), fileWith(t, "Strangschema.txt", "x"))
+	chooseFile(b, fileWith(t, "Strangschema.txt", "x"))
 	b.WaitText("#files", "Strangschema.txt")
 
 	b.Open("/sites/a/logbook")

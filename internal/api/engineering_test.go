@@ -96,6 +96,9 @@ func TestAPointListIsPreviewedImportedAndExported(t *testing.T) {
 		t.Errorf("with matched headings: %+v", r)
 	}
 
+	s.Do("POST", "/sites/a/point-list", "Adresse;Anlage\nTV;Heizkreis Nord\nSW;heizkreis nord").Want(200, `"added":1,"changed":2`, `"unchanged":31`)
+	s.Do("GET", "/sites/a", "").Want(200, `"plants":[{"id":"Heizkreis-Nord","name":"Heizkreis Nord"}]`)
+
 	s.Feed("a", "EZ", "2026-01-01", 5)
 	if r := preview("", "address,unit\nEZ,MWh"); len(r.Problems) != 1 || r.Problems[0].Path != "row 2 (EZ)" {
 		t.Errorf("another unit for a counter with readings: %+v", r.Problems)

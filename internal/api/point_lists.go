@@ -3,6 +3,7 @@ package api
 import (
 	"bytes"
 	"context"
+	"errors"
 	"io"
 	"mime"
 	"mime/multipart"
@@ -69,11 +70,15 @@ func filesOf(contentType string, body []byte) (files []pointlist.File, err error
 	if mediaType != "multipart/form-data" {
 		return []pointlist.File{{Data: body}}, nil
 	}
+	// The reader takes a form that ends within a part's headers for a whole one.
+	if !bytes.Contains(body, []byte("--"+parameters["boundary"]+"--")) {
+		return nil, fault.New(fault.Invalid, "the form with the files is damaged: it is cut short")
+	}
 	form := multipart.NewReader(bytes.NewReader(body), parameters["boundary"])
 	for len(files) <= maxListFiles {
 		var data []byte
 		part, err := form.NextPart()
-		if err == io.EOF { //nolint:errorlint // a wrapped one is a form that is cut short
+		if errors.Is(err, io.EOF) {
 			return files, nil
 		} else if err == nil {
 			data, err = io.ReadAll(part)

@@ -16,7 +16,7 @@ type ImportReport struct {
 	Format   string `json:"format"`
 	Revision int    `json:"revision" doc:"Of a preview, the revision to import on; of an import, the one now in force"`
 	Comparison
-	Unchanged int `json:"unchanged"`
+	Unchanged int `json:"unchanged" doc:"Points"`
 
 	Skipped      []pointlist.Skipped `json:"skipped" doc:"The first 1,000"`
 	SkippedCount int                 `json:"skipped_count"`
@@ -97,13 +97,14 @@ func importInto(draft *site.Document, list *pointlist.List, removal pointlist.Re
 	if err := list.Err(); err != nil {
 		return report, err
 	}
+	before := *draft
+	draft.Plants = list.AdoptPlants(draft.Plants)
 	merged, err := list.Merge(draft.Points, removal)
 	if err != nil {
 		return report, err
 	}
-	before := *draft
 	draft.Points = merged
 	report.Comparison = comparisonOf(site.Compare(&before, draft))
-	report.Unchanged = len(merged) - report.Added - report.Changed
+	report.Unchanged = len(merged) + len(draft.Plants) - len(before.Plants) - report.Added - report.Changed
 	return report, nil
 }

@@ -140,6 +140,9 @@ func (k *key) format(value json.RawMessage, mark tabular.Decimal) string {
 	case json.Unmarshal(value, &text) == nil:
 		return quoteIfNeeded(text, k.shape == asUnit)
 	case k.shape == asNumbers && json.Unmarshal(value, &numbers) == nil:
+		if k.name == "scale" && len(numbers) == 2 && numbers[0] == 0 {
+			numbers = numbers[1:]
+		}
 		for _, n := range numbers {
 			words = append(words, formatNumber(n, mark))
 		}

@@ -47,7 +47,7 @@ var (
 	// texts are made of whatever has a meaning to a table, a spreadsheet or our own notation.
 	texts = rapid.Map(rapid.SliceOfN(rapid.SampledFrom([]string{
 		"a", "Ö", "°C", " ", "\u00a0", "\u200b", "\n", "\r", "\t", `"`, `\`, "'", "=", "-", "+", "|", ";", ",", "/", "[", "]", "0", "1", ".234", ",5",
-		"0=", "1=", "#NV", "n/a", "<&", "_x0041_", "😀", `"a"`, `" "`, "[]", "kind", strings.Repeat("ü\"", 3000),
+		"0=", "1=", "#NV", "n/a", "<&", "_x0041_", "😀", `"a"`, `" "`, "[]", "kind",
 	}), 1, 3), func(parts []string) string { return strings.Join(parts, "") })
 
 	numbers = rapid.OneOf(rapid.SampledFrom([]float64{0, 1, -1.234, 1.234, 1200, 0.1, 1e21, 1e-9}), rapid.Float64Range(-1e9, 1e9).Filter(func(n float64) bool { return n != 0 }))
@@ -132,4 +132,17 @@ func TestAnExportLosesNoKey(t *testing.T) {
 			t.Fatalf("%.3000s comes back from a form as %.3000s: %v", asJSON(points[0]), asJSON(typed), err)
 		}
 	})
+}
+
+func TestAValueTooLongForACellGoesOnInFurtherColumns(t *testing.T) {
+	states := make([]string, 256)
+	for i := range states {
+		states[i] = fmt.Sprintf(`%s "%d"`, strings.Repeat("ü ", 28), i)
+	}
+	points := []site.Point{{Address: "A", Kind: point.Signal, States: site.States{Texts: states}, Source: "x"}, {Address: "B", Kind: point.Signal}}
+	for _, format := range []string{"csv", "xlsx"} {
+		if list, err := read(export(t, points, format, tabular.DecimalPoint)); err != nil || asJSON(list.Points()) != asJSON(points) {
+			t.Errorf("%s loses states: %v", format, err)
+		}
+	}
 }

@@ -207,9 +207,10 @@ func Locate(err error, points []site.Point, l *List) error {
 			continue
 		}
 		address := points[index].Address
-		path := "point " + address
+		name := strings.Trim(document.Quote(address), `"`)
+		path := "point " + name
 		if where := places[address]; where != "" {
-			path = where + " (" + address + ")"
+			path = where + " (" + name + ")"
 		}
 		if _, key, hasKey := strings.Cut(problem.Path, "]."); hasKey {
 			path += ", " + key

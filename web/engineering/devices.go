@@ -23,6 +23,9 @@ func (p pages) devices(r *http.Request, d Desk) (templ.Component, error) {
 	return devicesPage(d, bindings, paging), nil
 }
 
+// usualOptions is how many of a protocol's options are in plain sight. Drivers list the important ones first.
+const usualOptions = 3
+
 type deviceView struct {
 	Desk
 	device    site.Device // without an id if it is new

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -34,6 +35,15 @@ func (p pages) points(r *http.Request, d Desk) (templ.Component, error) {
 	points, err := p.Centre.Points(r.Context(), d.ID, v.filter)
 	v.rows, v.paging = ui.Paginate(points, query)
 	return pointsPage(v), err
+}
+
+// filterQuery returns the filter of the rows shown as the API takes it.
+func (v pointsView) filterQuery() string {
+	query := url.Values{"q": {v.filter.Search}, "device": {v.filter.Device}}
+	if v.filter.Kind != 0 {
+		query.Set("kind", v.filter.Kind.String())
+	}
+	return query.Encode()
 }
 
 type pointView struct {
@@ -126,10 +136,13 @@ func (d Desk) pointFields(ctx context.Context) []fieldGroup {
 	return append(groups, rest)
 }
 
-// filled returns the field with the point's value.
-func (v pointView) filled(f field) field {
-	f.value, f.fixed = v.cells[f.name], f.name == "address" && v.address != ""
-	return f
+// filled returns a group's fields with the point's values.
+func (v pointView) filled(group fieldGroup) (fields []field) {
+	for _, f := range group.fields {
+		f.value, f.fixed = v.cells[f.name], f.name == "address" && v.address != ""
+		fields = append(fields, f)
+	}
+	return fields
 }
 
 // limitsText shows the four limits in one cell.

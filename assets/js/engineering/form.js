@@ -8,6 +8,9 @@ import { button } from "../programs/ask.js";
 
 /** @typedef {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} Control */
 
+// Forms come inert, since the browser's own way of sending one would lose what was typed.
+for (const form of findAll("#engineering form[inert]")) form.removeAttribute("inert");
+
 /** The revision that the page shows. */
 export const revision = find("#engineering").dataset.revision ?? "";
 
@@ -90,6 +93,13 @@ export async function change(form, request, done, from = revision) {
   find("strong", notice).replaceChildren(t("edit.overtaken"));
   notice.append(make("div", "toolbar", revisions, button("overwrite", t("edit.overwrite"), () => change(form, request, done, "0"))));
 }
+
+// A mistake is about what was sent, so it goes once its field is changed.
+addEventListener("input", ({ target }) => {
+  if (!(target instanceof HTMLElement) || !target.ariaInvalid) return;
+  target.ariaInvalid = null;
+  for (const mistake of target.closest(".field")?.querySelectorAll(".mistake") ?? []) mistake.remove();
+});
 
 /** @param {HTMLFormElement} form @param {() => unknown} act */
 export function whenSubmitted(form, act) {

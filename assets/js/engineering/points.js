@@ -12,8 +12,11 @@ const pickAll = find("#pick-all");
 const boxes = () => [...results.querySelectorAll("tbody input")].filter((box) => box instanceof HTMLInputElement);
 
 /** The addresses that are picked, on this page or beyond it. @type {Set<string>} */
-let picked = new Set();
+let picked = new Set(boxes().filter((box) => box.checked).map(({ value }) => value));
 let lastClicked = "";
+
+const shownFilter = () => results.querySelector("header")?.dataset.filter ?? "";
+let filter = shownFilter();
 
 function show() {
   const all = boxes();
@@ -43,17 +46,18 @@ results.addEventListener("click", ({ target, shiftKey }) => {
 
 // Another filter starts afresh, so that no change reaches a point that is out of sight.
 new MutationObserver(() => {
-  picked.clear();
+  if (filter !== shownFilter()) picked.clear();
+  filter = shownFilter();
   lastClicked = "";
   show();
 }).observe(results, { childList: true });
 
 pickAll.addEventListener("click", async () => {
-  const table = results.firstElementChild;
+  const asked = filter;
   /** @type {{points: {address: string}[]} | Failure} */
-  const answer = await get(`${sitePath()}/points`, Object.fromEntries(Object.entries(typed(find("#search"))).filter(([, value]) => value)));
+  const answer = await get(`${sitePath()}/points`, Object.fromEntries(new URLSearchParams(asked)));
   showMistakes(form, answer);
-  if (!(answer instanceof Failure) && table?.isConnected) picked = new Set(answer.points.map(({ address }) => address));
+  if (!(answer instanceof Failure) && asked === filter) picked = new Set(answer.points.map(({ address }) => address));
   show();
 });
 
