@@ -47,6 +47,7 @@ func TestASchematicShowsWhatItsPointsSay(t *testing.T) {
 	browsertest.Run(b, chromedp.Reload())
 	b.WaitText(browsertest.Value("TV")+"[data-quality=unknown]", "–")
 	b.Click("[data-symbol=pump]")
+	b.Click("#faceplate .details")
 	b.WaitText("h1", "Pumpe")
 }
 

@@ -6,7 +6,6 @@ import { find, findAll, findAs, setText, verbatim } from "./dom.js";
 import { amount, parseNumber } from "./format.js";
 import { t } from "./i18n.js";
 import { isLive, onState, onUpdate, points } from "./live.js";
-import { onParameters } from "./parameters.js";
 import { outcome } from "./point-records.js";
 import { heldUntil } from "./release.js";
 import { liesAhead, offerTime } from "./site-time.js";
@@ -20,26 +19,31 @@ function accessRefusal(access, hold) {
   return access?.priority ? t("command.priority_needed", { Priority: access.priority }) : t("refusal.access");
 }
 
-/** Runs the choice of how long a command lasts. Returns its reader, which gives null for a time that has passed. @param {string} address */
-function offerHold(address) {
+/** Runs the choice of how long a command lasts. Returns its reader, which gives null for a time that has passed. @param {string} address @param {AbortSignal} [signal] */
+function offerHold(address, signal) {
   if (!document.querySelector("#command-hold")) return () => /** @type {Hold} */ ({});
   const choice = findAs("#command-hold", HTMLSelectElement);
   const until = findAs("#command-until", HTMLInputElement);
   choice.addEventListener("change", () => offerTime(until, choice.value === "until"));
   // A plain command to a held point changes the value and leaves the hold.
-  onUpdate(() => setText(choice.options[0], points.get(address)?.override ? t("command.keep_hold") : t("command.plain")));
+  onUpdate(() => setText(choice.options[0], points.get(address)?.override ? t("command.keep_hold") : t("command.plain")), signal);
   return /** @returns {Hold | null} */ () => {
     if (choice.value === "until") return liesAhead(until) ? { hold: true, until: until.value } : null;
     return choice.value ? { hold: true } : {};
   };
 }
 
-/** @param {string} address @param {() => void} onAnswer */
-export function offerCommand(address, onAnswer) {
+/**
+ * @param {string} address
+ * @param {() => void} onAnswer
+ * @param {(listener: (parameters: Parameters) => void) => void} onParameters tells the point's parameters
+ * @param {AbortSignal} [signal] says that the form has left the page
+ */
+export function offerCommand(address, onAnswer, onParameters, signal) {
   const form = findAs("#command", HTMLFormElement);
   const dialog = findAs("#command-dialog", HTMLDialogElement);
   const result = find("#command-result");
-  const readHold = offerHold(address);
+  const readHold = offerHold(address, signal);
   /** @type {Parameters} */
   let parameters = {};
   /** @type {Hold} */
@@ -101,7 +105,7 @@ export function offerCommand(address, onAnswer) {
     ask(value, amount(value, points.get(address)?.unit));
   });
   find("#command-confirm").addEventListener("click", () => dialog.open && send());
-  onState(enable);
+  onState(enable, signal);
   onParameters((inForce) => {
     parameters = inForce;
     const ends = (parameters.range ?? []).map((end) => amount(end, points.get(address)?.unit));
@@ -112,5 +116,5 @@ export function offerCommand(address, onAnswer) {
     for (const button of findAll(".states [value]", form)) {
       button.setAttribute("aria-current", String(point?.quality === "good" && button.getAttribute("value") === point.state));
     }
-  });
+  }, signal);
 }

@@ -80,7 +80,7 @@ showTrend(address);
 const refreshLog = showLog(address);
 const refreshCommands = document.querySelector("#commands") ? showCommands(address) : undefined;
 if (document.querySelector("#nominal")) followSettings();
-if (document.querySelector("#command")) offerCommand(address, () => refreshCommands?.());
+if (document.querySelector("#command")) offerCommand(address, () => refreshCommands?.(), onParameters);
 
 find("#override .release").addEventListener("click", () => {
   const point = points.get(address);

@@ -96,8 +96,8 @@ var rules = map[string]rule{
 	"DELETE /users/{name}":                          {role: auth.Admin, elsewhere: 403},
 
 	"GET /nodes":                                     {role: auth.Viewer, elsewhere: 200},
-	"POST /sites/{site}/node":                        {role: auth.Engineer, body: `{"centre": "https://lzh.example.org"}`, elsewhere: 403, site: "c"},
-	"DELETE /sites/{site}/node":                      {role: auth.Engineer, elsewhere: 403, site: "c"},
+	"POST /sites/{site}/node":                        {role: auth.Engineer, body: `{"centre": "https://lzh.example.org"}`, elsewhere: 403, spare: "/sites/n/node"},
+	"DELETE /sites/{site}/node":                      {role: auth.Engineer, elsewhere: 403, spare: "/sites/n/node"},
 	"GET /sites/{site}/link":                         {role: auth.Node, elsewhere: 403},
 	"GET /drivers":                                   {role: auth.Viewer, elsewhere: 200},
 	"POST /sites/{site}/device-tests":                {role: auth.Engineer, body: `{device: {driver: modbus, connect: "tcp://{host}", timeout: 10ms}}`, elsewhere: 403},
@@ -226,6 +226,7 @@ func TestEveryRouteNeedsItsRoleAndSite(t *testing.T) {
 	s := startSchool(t)
 	s.PutSite("a", school+lines)
 	s.PutSite("b", "name: Bad")
+	s.PutSite("n", "name: Knoten")
 	s.PutSite("spare", "points: [{address: X, kind: signal}]\ndevices: [{id: x, driver: modbus, connect: 'serial:///no/such/port'}]")
 	s.Feed("a", "TV", "2026-01-01", 99)                  // alarm 1
 	feedDays(s, "EZ", "2021-01-01", 0.5, 0, 0.5, 0, 0.5) // two findings

@@ -16,7 +16,9 @@ type DraftPath struct {
 	Force    bool  `query:"force" doc:"Replace what somebody else has saved since"`
 }
 
-func (p DraftPath) basis() centre.DraftBasis { return centre.DraftBasis{Revision: p.Revision, Force: p.Force} }
+func (p DraftPath) basis() centre.DraftBasis {
+	return centre.DraftBasis{Revision: p.Revision, Force: p.Force}
+}
 
 type attendance struct {
 	Window  string `json:"window" maxLength:"64" doc:"Tells one of your editors from another"`

@@ -11,7 +11,7 @@ import (
 )
 
 type schematicTemplateList struct {
-	Templates []centre.SchematicTemplate `json:"templates"`
+	Templates []centre.PlantTemplate `json:"templates"`
 }
 
 type schematicTemplateUpload struct {

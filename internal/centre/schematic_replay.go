@@ -42,10 +42,16 @@ func (c *Centre) ReplaySchematic(ctx context.Context, siteID, id, at string) (Re
 		return Replay{}, err
 	}
 	in := c.schematicContext(s)
+	addresses := in.Addresses(drawn)
+	overrides, err := c.commands.HeldAt(ctx, s.Key(), addresses, when)
+	if err != nil {
+		return Replay{}, err
+	}
 	replay := Replay{Time: point.At(when).Time().In(s.zone()), Points: []Point{}}
-	for _, address := range in.Addresses(drawn) {
+	for _, address := range addresses {
 		if p, ok := s.Point(address); ok {
 			view := pointOf(in.Site, engine.Point{Config: p.Config, Sample: heldAt(p, samples[p.Key], point.At(when))})
+			view.Override = overrideOf(overrides[address], s.zone())
 			view.Mask, view.Hidden = 0, false // these are today's
 			replay.Points = append(replay.Points, view)
 		}

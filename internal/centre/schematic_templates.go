@@ -11,15 +11,15 @@ import (
 	"github.com/lzh-scada/lzh/internal/schematic"
 )
 
-// SchematicTemplate is a template of a plant, with where it is used.
-type SchematicTemplate struct {
+// PlantTemplate is a template of a plant, with where it is used.
+type PlantTemplate struct {
 	schematic.SavedTemplate
 	Builtin bool     `json:"builtin" doc:"It came with lzh, and deleting it resets it"`
 	Sites   []string `json:"sites" doc:"Those of your sites that use it"`
 }
 
 // SchematicTemplates returns the templates by id.
-func (c *Centre) SchematicTemplates(ctx context.Context) (all []SchematicTemplate, err error) {
+func (c *Centre) SchematicTemplates(ctx context.Context) (all []PlantTemplate, err error) {
 	if err := Authorize(ctx, auth.Viewer, ""); err != nil {
 		return nil, err
 	}
@@ -32,16 +32,16 @@ func (c *Centre) SchematicTemplates(ctx context.Context) (all []SchematicTemplat
 }
 
 // SchematicTemplate returns one template, which must not be changed.
-func (c *Centre) SchematicTemplate(ctx context.Context, id string) (SchematicTemplate, error) {
+func (c *Centre) SchematicTemplate(ctx context.Context, id string) (PlantTemplate, error) {
 	if err := Authorize(ctx, auth.Viewer, ""); err != nil {
-		return SchematicTemplate{}, err
+		return PlantTemplate{}, err
 	}
 	saved := c.schematics.Template(id)
 	if saved.Template == nil {
-		return SchematicTemplate{}, fault.New(fault.NotFound, "there is no template %s", document.Quote(id))
+		return PlantTemplate{}, fault.New(fault.NotFound, "there is no template %s", document.Quote(id))
 	}
 	visible := slices.DeleteFunc(c.sitesDrawing(id), func(siteID string) bool { return !auth.From(ctx).Sees(siteID) })
-	return SchematicTemplate{saved, schematic.Builtin()[id] != nil, visible}, nil
+	return PlantTemplate{saved, schematic.Builtin()[id] != nil, visible}, nil
 }
 
 // SaveSchematicTemplate stores a template, and with that changes every schematic that uses it. A mistake

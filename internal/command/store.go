@@ -24,7 +24,8 @@ type Report struct {
 	record.Command
 }
 
-// Apply records commands in the caller's transaction. A result replaces "pending", and nothing else.
+// Apply records commands in the caller's transaction. A result replaces only "pending", or the
+// "unconfirmed" of a command whose node tells later what came of it.
 func (s *Store) Apply(ctx context.Context, tx pgx.Tx, reports []Report) error {
 	if len(reports) == 0 {
 		return nil
@@ -34,7 +35,8 @@ func (s *Store) Apply(ctx context.Context, tx pgx.Tx, reports []Report) error {
 		writes.Queue(`
 			INSERT INTO commands (id, site, point, time, actor, value, state, old_value, old_state, result, refusal, detail, action)
 			VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
-			ON CONFLICT (id) DO UPDATE SET result = $10, refusal = $11, detail = $12 WHERE commands.result = 'pending'`,
+			ON CONFLICT (id) DO UPDATE SET result = $10, refusal = $11, detail = $12
+			WHERE commands.site = $2 AND commands.result IN ('pending', 'unconfirmed') AND $10 <> 'pending'`,
 			c.ID, c.Site, c.Point, c.Time.Time(), c.Actor, c.Value, c.State, c.OldValue, c.OldState, c.Result, c.Refusal, c.Detail, c.Action)
 	}
 	return tx.SendBatch(ctx, &writes).Close()
@@ -100,6 +102,23 @@ func (s *Store) List(ctx context.Context, f Filter) ([]Entry, error) {
 		e.Time = point.At(at)
 		return e, err
 	})
+}
+
+// HeldAt returns the overrides that stood at a time, by point. When they were to end is not recorded.
+func (s *Store) HeldAt(ctx context.Context, site point.SiteKey, points []string, at time.Time) (map[string]*record.Override, error) {
+	rows, _ := s.pool.Query(ctx, `
+		SELECT p, c.actor, c.time FROM unnest($2::text[]) p, LATERAL (
+			SELECT action, actor, time FROM commands
+			WHERE site = $1 AND point = p AND time <= $3 AND action IN ($4, $5) AND result = $6 ORDER BY sequence DESC LIMIT 1
+		) c WHERE c.action = $4`, site, points, at, record.ActionHold, record.ActionRelease, record.ResultDone)
+	held := map[string]*record.Override{}
+	var address, actor string
+	var since time.Time
+	_, err := pgx.ForEachRow(rows, []any{&address, &actor, &since}, func() error {
+		held[address] = &record.Override{Actor: actor, Since: point.At(since)}
+		return nil
+	})
+	return held, err
 }
 
 // Drop deletes a site's commands from before a time.

@@ -29,7 +29,13 @@ func (c *Context) Point(address string) *site.Point { return c.points[address] }
 // Template returns a template, or nil.
 func (c *Context) Template(id string) *Template { return c.templates[id] }
 
-func (c *Context) addresses() []string { return slices.Sorted(maps.Keys(c.points)) }
+func (c *Context) addresses() []string {
+	all := make([]string, len(c.Site.Points))
+	for i := range c.Site.Points {
+		all[i] = c.Site.Points[i].Address
+	}
+	return all
+}
 
 // Bind returns the address in each role that a use fills. A point that cannot tell what its role asks is
 // left out. One that is named outright and has left the site stays, and shows as unknown.

@@ -75,7 +75,7 @@ func pointPage(doc *site.Document, p *site.Point) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			if operable {
-				templ_7745c5c3_Err = command(p).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = Command(p).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -1,4 +1,4 @@
-// Package sites has the overview of all sites and each site's own page.
+// Package sites has the overview of all sites, the search, and each site's own page.
 package sites
 
 import (
@@ -7,7 +7,7 @@ import (
 	"github.com/a-h/templ"
 	"github.com/go-chi/chi/v5"
 
-	"github.com/lzh-scada/lzh/internal/schematic"
+	"github.com/lzh-scada/lzh/web/plant"
 	"github.com/lzh-scada/lzh/web/ui"
 )
 
@@ -17,6 +17,7 @@ type pages struct{ *ui.App }
 func Routes(router chi.Router, app *ui.App) {
 	p := pages{app}
 	router.Get("/", app.Page(p.overview))
+	router.Get("/search", app.Page(func(*http.Request) (templ.Component, error) { return searchPage(), nil }))
 	router.Get("/sites/{site}", app.Page(p.site))
 }
 
@@ -31,23 +32,6 @@ func (p pages) site(r *http.Request) (templ.Component, error) {
 	if err != nil {
 		return nil, err
 	}
-	all, err := p.Centre.Schematics(ctx, doc.ID)
-	if err != nil {
-		return nil, err
-	}
-	var shown *schematic.Schematic
-	if id := r.URL.Query().Get("schematic"); id != "" {
-		shown, err = p.Centre.Schematic(ctx, doc.ID, id)
-	} else if len(all) > 0 {
-		shown = all[0]
-	}
-	return sitePage(doc, all, shown), err
-}
-
-func schematicLinks(all []*schematic.Schematic, shown *schematic.Schematic) []ui.Link {
-	links := make([]ui.Link, len(all))
-	for i, s := range all {
-		links[i] = ui.Link{Text: s.Title(), Href: "?schematic=" + s.ID, Current: s.ID == shown.ID}
-	}
-	return links
+	drawing, err := plant.Live(r, p.Centre)
+	return sitePage(doc, drawing), err
 }

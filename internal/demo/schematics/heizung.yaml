@@ -32,6 +32,7 @@ elements:
   - {symbol: sensor, at: [730, 100], points: {reading: H01RAU01TI}}
   - {symbol: pump, at: [820, 335], rotate: 270, label: Ladepumpe, label_at: left, points: {running: H01PUM02BM, fault: H01PUM02SM}}
   - {symbol: tank, at: [970, 305], points: {reading: H01WWB01TI, running: H01PUM02BM}}
+  - {symbol: link, at: [1060, 575], link: lueftung}
 values:
   - {point: H01AUS01TA, at: [88, 88], label: Außen}
   - {point: H01HKR01SW, at: [212, 88], label: Heizkurve}

@@ -21,6 +21,7 @@ elements:
   - {symbol: sensor, at: [865, 300], points: {reading: L01ZUL01TZ}}
   - {symbol: sensor, at: [865, 130], points: {reading: L01ABL01TI}}
   - {symbol: fan, at: [255, 130], rotate: 180, label: Fortluft, label_at: above, points: {running: L01ABL01BM, fault: L01ABL01SM, command: L01ANL01SB}}
+  - {symbol: link, at: [770, 510], link: heizung}
 values:
   - {point: H01AUS01TA, at: [80, 214], label: Außen}
   - {point: L01KLA01ST, at: [130, 374], label: Klappe}

@@ -17,8 +17,8 @@ roles:
   pump_command: {suffix: KPU01SB, title: {en: Pump command, de: Pumpe Befehl}}
 lines:
   - {medium: gas, path: [[20, 580], [100, 580], [100, 520]], flow: [burner]}
-  - {medium: heating_return, path: [[440, 500], [150, 500]], flow: [pump]}
-  - {medium: heating_flow, path: [[150, 420], [440, 420]], flow: [pump]}
+  - {medium: heating_return, path: [[440, 500], [150, 500]], flow: [pump, burner]}
+  - {medium: heating_flow, path: [[150, 420], [440, 420]], flow: [pump, burner]}
 elements:
   - {symbol: boiler, at: [100, 450], points: {running: burner, fault: fault, command: enable}}
   - {symbol: sensor, at: [240, 420], points: {reading: flow}}

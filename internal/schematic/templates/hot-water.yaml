@@ -25,7 +25,7 @@ lines:
 elements:
   - {symbol: tank, at: [250, 290], points: {reading: temperature, top: top, bottom: bottom, running: pump}}
   - {symbol: pump, at: [140, 360], rotate: 270, points: {running: pump, fault: pump_fault, command: pump_command}}
-  - {symbol: valve, at: [60, 500], rotate: 0, points: {position: valve}, needs: [valve]}
+  - {symbol: valve, at: [60, 500], points: {position: valve}, needs: [valve]}
   - {symbol: sensor, at: [140, 290], points: {reading: flow}}
   - {symbol: pump, at: [390, 160], rotate: 180, points: {running: circulation, fault: circulation_fault, command: circulation_command},
      needs: [circulation, circulation_fault, circulation_command]}
