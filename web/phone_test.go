@@ -10,7 +10,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/serviceworker"
 	"github.com/chromedp/chromedp"
 	"github.com/makiuchi-d/gozxing"
 	"github.com/makiuchi-d/gozxing/qrcode"
@@ -34,6 +36,17 @@ func takePhone(t *testing.T, base string) *browsertest.Browser {
 		return err
 	}))
 	return b
+}
+
+// putAway stops the service workers, as a phone does with an app that is not in use.
+func putAway(b *browsertest.Browser) {
+	browsertest.Run(b, chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
+		_, err := chromedp.Call(ctx, serviceworker.Enable, cdp.Empty{})
+		if err == nil {
+			_, err = chromedp.Call(ctx, serviceworker.StopAllWorkers, cdp.Empty{})
+		}
+		return err
+	}))
 }
 
 // scan reads a label off the screen with ZXing.
@@ -92,6 +105,7 @@ func TestATechnicianWorksInACellar(t *testing.T) {
 	b.Click("#found-points a")
 	b.Click("#site-button")
 	b.Click("#site-menu [href$=labels]")
+	b.Wait("[data-connection=live] .labels")
 	meter, plant := scan(t, b, "[href$=EZ]"), scan(t, b, "[href$=plant]")
 	want(t, "the meter's label", meter, network.URL+"/sites/a/meters/EZ")
 	want(t, "the plant's label", plant, network.URL+"/sites/a?schematic=plant")
@@ -169,7 +183,9 @@ func TestATechnicianWorksInACellar(t *testing.T) {
 	// A new version replaces the assets and the pages that name them.
 	network.upgraded.Store(true)
 	b.Open("/phone")
-	browsertest.Eval[bool](b, `navigator.serviceWorker.ready.then(worker => worker.update()).then(() => true)`)
+	browsertest.Eval[bool](b, `navigator.serviceWorker.ready.then(async worker => ((window.old = worker.active), (window.worker = await worker.update()), true))`)
+	b.Until("worker.waiting || worker.active !== old")
+	putAway(b) // Chromium may let the old worker linger for minutes
 	waitForCaches(t, b, `has("/sites/a/meters/EZ") && kept.every(entry => entry.startsWith("lzh-values") || entry.includes("`+nextVersion+` "))`)
 
 	// Even a logout without signal clears the phone, and is finished later.
