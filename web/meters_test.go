@@ -92,7 +92,7 @@ func TestDecidingOnAReadingFromTheTree(t *testing.T) {
 
 	b.Click("#corrections a")
 	b.WaitText("#total", "kWh")
-	b.Click("summary")
+	b.Click("#meter summary")
 	b.WaitText("table", "1. Feb. 2025 20,5 kWh gemessen So., 2. Feb. 2025 29,5 kWh gemessen")
 }
 

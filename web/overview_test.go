@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/url"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/lzh-scada/lzh/internal/auth"
@@ -109,17 +110,23 @@ func BenchmarkACity(b *testing.B) {
 	}
 	servertest.Eventually(b, "all alarms are open", func() bool { return s.Centre.Figures().OpenAlarms == 10_000 })
 
-	b.Run("overview", func(b *testing.B) {
-		for b.Loop() {
-			s.DoRoot("GET", "/", "").Want(200, "Schule 0999")
-		}
-	})
-	for query, hits := range map[string]int{"vorlauf": 25, "0999 zuluft 998": 1, "nirgends": 0, "kessel zuluft": 0, "e t 0 1 kes01tv q": 0} {
-		b.Run(query, func(b *testing.B) {
+	// The processor time, of server and client, also tells something on a machine that is busy.
+	measure := func(name string, request func()) {
+		b.Run(name, func(b *testing.B) {
+			var before, after syscall.Rusage
+			_ = syscall.Getrusage(syscall.RUSAGE_SELF, &before)
 			for b.Loop() {
-				if got := servertest.Get[centre.Found](s.Client, "/search?q="+url.QueryEscape(query)).Points.Items; len(got) != hits {
-					b.Fatalf("%d points, want %d", len(got), hits)
-				}
+				request()
+			}
+			_ = syscall.Getrusage(syscall.RUSAGE_SELF, &after)
+			b.ReportMetric(float64(after.Utime.Nano()+after.Stime.Nano()-before.Utime.Nano()-before.Stime.Nano())/1e6/float64(b.N), "cpu-ms/op")
+		})
+	}
+	measure("overview", func() { s.DoRoot("GET", "/", "").Want(200, "Schule 0999") })
+	for query, hits := range map[string]int{"vorlauf": 25, "0999 zuluft 998": 1, "nirgends": 0, "kessel zuluft": 0, "e t 0 1 kes01tv q": 0} {
+		measure(query, func() {
+			if got := servertest.Get[centre.Found](s.Client, "/search?q="+url.QueryEscape(query)).Points.Items; len(got) != hits {
+				b.Errorf("%q finds %d points, want %d", query, len(got), hits)
 			}
 		})
 	}

@@ -48,9 +48,14 @@ func TestSearchKeepsToTheCallersSitesAndFollowsTheDocument(t *testing.T) {
 	check(s.Client, "aussen", "b", "b:TA a:TA")
 	check(s.Client, "vorlauf rathaus", "", "a:TV #1")
 	check(s.Client, "#1", "", "#1")
+	check(s.Client, "rathaus", "", "a #1")
 	check(s.Client, " ", "", "")
 	check(s.As(auth.Viewer, "b"), "kessel", "a", "b b:TV")
 	s.Do("GET", "/search?q="+strings.Repeat("x", 201), "").Want(422, "200 characters")
+
+	s.Feed("a", "TV", "2026-01-02", 20)
+	s.Do("POST", "/alarms/1/acknowledge", "{}").Want(200)
+	check(s.Client, "#1", "", "")
 
 	many := "points:\n"
 	for i := range 26 {

@@ -67,6 +67,7 @@ type Centre struct {
 	notifier   *notify.Notifier
 
 	sites      registry
+	alarmIndex alarmIndex
 	saving     sync.Mutex                    // keeps documents in force in the order in which they are stored
 	closed     bool                          // guarded by saving
 	shelf      atomic.Pointer[library.Shelf] // changed under saving

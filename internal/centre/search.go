@@ -1,11 +1,11 @@
 package centre
 
 import (
+	"cmp"
 	"context"
-	"math"
+	"fmt"
 	"slices"
-	"strconv"
-	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/lzh-scada/lzh/internal/alarm"
@@ -109,14 +109,48 @@ func (c *Centre) searchAlarms(ctx context.Context, words search.Words, hits *Hit
 	places, err := c.visiblePlaces(ctx, "")
 	wordsAt := make(map[point.SiteKey]search.Words, len(places))
 	for key, at := range places {
-		wordsAt[key] = words.Within(at.id, at.name)
+		if wordsAt[key] = words.Within(at.id, at.name); words.In(at.name) {
+			wordsAt[key] = nil // a site's name alone finds all its alarms
+		}
 	}
-	for _, a := range c.board.List(alarm.Filter{Sites: places.keys(), Limit: math.MaxInt}) {
-		at := places[a.Site]
-		text := strings.Join([]string{"#" + strconv.FormatInt(a.ID, 10), a.Text(), a.Point, a.Device, a.Assignee, at.name}, " ")
-		if wordsAt[a.Site].In(text) && !hits.add(alarmOf(at, a)) {
+	for _, a := range c.alarmIndex.find(c.board, wordsAt) {
+		if !hits.add(alarmOf(places[a.Site], *a)) {
 			break
 		}
 	}
 	return err
+}
+
+// alarmIndex has the texts of the open alarms. It catches up with the board when it is asked.
+type alarmIndex struct {
+	mu      sync.Mutex
+	version uint64
+	open    map[int64]indexedAlarm
+}
+
+type indexedAlarm struct {
+	*alarm.Alarm
+	text search.Text
+}
+
+// find returns the alarms of some sites that have their site's words, newest first.
+func (x *alarmIndex) find(board *alarm.Board, wordsAt map[point.SiteKey]search.Words) (found []*alarm.Alarm) {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	changes := board.Changes(x.version)
+	if x.version = changes.Version; changes.Whole {
+		x.open = make(map[int64]indexedAlarm, len(changes.Alarms))
+	}
+	for _, a := range changes.Alarms {
+		if delete(x.open, a.ID); a.Open() {
+			x.open[a.ID] = indexedAlarm{&a, search.Prepare(fmt.Sprintf("#%d %s %s %s %s", a.ID, a.Text(), a.Point, a.Device, a.Assignee))}
+		}
+	}
+	for _, a := range x.open {
+		if words, visible := wordsAt[a.Site]; visible && words.InText(a.text) {
+			found = append(found, a.Alarm)
+		}
+	}
+	slices.SortFunc(found, func(a, b *alarm.Alarm) int { return cmp.Compare(b.ID, a.ID) })
+	return found
 }

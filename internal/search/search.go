@@ -29,11 +29,18 @@ func Split(query string) Words {
 }
 
 // In reports whether a text has all the words.
-func (w Words) In(text string) bool { return w.inFolded(fold(text)) }
+func (w Words) In(text string) bool { return w.InText(Prepare(text)) }
 
-func (w Words) inFolded(text string) bool {
+// Text is one that is ready to be searched many times.
+type Text struct{ folded string }
+
+// Prepare readies a text.
+func Prepare(text string) Text { return Text{fold(text)} }
+
+// InText is In for a text that is ready.
+func (w Words) InText(text Text) bool {
 	for _, word := range w {
-		if !strings.Contains(text, word) {
+		if !strings.Contains(text.folded, word) {
 			return false
 		}
 	}
