@@ -51,8 +51,12 @@ var rules = map[string]rule{
 	"GET /sites/{site}/meters":             {auth.Viewer, 403},
 	"GET /sites/{site}/meters/{address}":   {auth.Viewer, 403},
 
-	"GET /sites/{site}/devices/{device}":   {auth.Viewer, 403},
-	"GET /sites/{site}/gateways/{gateway}": {auth.Viewer, 403},
+	"GET /nodes":                             {auth.Viewer, 200},
+	"GET /sites/{site}/engineering/node":     {auth.Engineer, 403},
+	"GET /sites/{site}/engineering/gateways": {auth.Engineer, 403},
+	"GET /sites/{site}/engineering/gateway":  {auth.Engineer, 403},
+	"GET /sites/{site}/devices/{device}":     {auth.Viewer, 403},
+	"GET /sites/{site}/gateways/{gateway}":   {auth.Viewer, 403},
 
 	"GET /manifest.webmanifest": {},
 	"GET /worker.js":            {},

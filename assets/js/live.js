@@ -32,7 +32,7 @@ const watched = new Set();
 let socket;
 /** @type {State} */
 let state = "connecting";
-/** What a listener that comes late must be told besides the points and alarms. @type {Pick<Update, "tally" | "health" | "recalled"> | undefined} */
+/** What a listener that comes late must be told besides the points and alarms. @type {Pick<Update, "tally" | "health" | "node" | "recalled"> | undefined} */
 let standing;
 let heardAt = Date.now();
 let retryDelay = FIRST_RETRY;
@@ -132,7 +132,7 @@ function apply(update) {
     if (alarm.active || !alarm.acknowledged) openAlarms.set(alarm.id, alarm);
     else openAlarms.delete(alarm.id);
   }
-  standing = { tally: update.tally ?? standing?.tally, health: update.health ?? standing?.health, recalled: update.recalled };
+  standing = { tally: update.tally ?? standing?.tally, health: update.health ?? standing?.health, node: update.snapshot ? update.node : update.node ?? standing?.node, recalled: update.recalled };
   for (const listener of updateListeners) listener(update);
 }
 

@@ -11,7 +11,8 @@ import "./phone/unsent-list.js";
 import { showTally } from "./tally.js";
 import "./values.js";
 
-onUpdate(({ tally, health }) => {
+onUpdate(({ snapshot, tally, health, node }) => {
+  if (node || snapshot) root.dataset.node = node ?? "";
   if (tally) showTally(find("#alarm-bar"), tally);
   if (health) {
     root.toggleAttribute("data-database-away", health.database_away);

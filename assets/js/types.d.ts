@@ -152,6 +152,7 @@ export interface Update {
   points: Point[];
   alarms: Alarm[];
   tally?: Tally;
+  node?: "connected" | "resting" | "cut_off";
   health?: { database_away: boolean; spool_failing: boolean };
 }
 

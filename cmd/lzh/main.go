@@ -16,6 +16,7 @@ import (
 type commandLine struct {
 	Demo     demoCommand     `cmd:"" help:"Run the centre with a simulated school."`
 	Serve    serveCommand    `cmd:"" help:"Run the centre."`
+	Node     nodeCommand     `cmd:"" help:"Run one site in its building, with no database."`
 	Check    checkCommand    `cmd:"" help:"Check a site document, offline."`
 	Simulate simulateCommand `cmd:"" help:"Run a site's programs in virtual time, and print what they would switch."`
 

@@ -36,8 +36,10 @@ const point = "/sites/{site}/points/{address}"
 // lines gives the school a device, which has no points and so is never asked, and a gateway.
 const lines = `
 devices: [{id: D, driver: modbus, connect: "tcp://127.0.0.1:1"}]
-gateways: [{protocol: modbus, listen: "tcp://127.0.0.1:0", points: {TV: "input:0"}}]
+gateways: [` + gateway + `]
 `
+
+const gateway = `{protocol: modbus, listen: "tcp://127.0.0.1:0", points: {TV: "input:0"}}`
 
 const hookToSelf = `{channels: [{id: c, webhook: {url: "{base}", secret: sixteen-letters-or-more}},
 	{id: p, push: {contact: it@example.org, services: ["{host}"]}}], receivers: [{id: r, channel: c}]}`
@@ -95,6 +97,10 @@ var rules = map[string]rule{
 	"PUT /users/{name}":                             {role: auth.Admin, body: `{"role": "viewer", "sites": ["b"]}`, elsewhere: 403},
 	"DELETE /users/{name}":                          {role: auth.Admin, elsewhere: 403},
 
+	"POST /sites/{site}/gateways":                    {role: auth.Engineer, body: gateway, elsewhere: 403},
+	"PUT /sites/{site}/gateways/{gateway}":           {role: auth.Engineer, body: gateway, elsewhere: 403},
+	"DELETE /sites/{site}/gateways/{gateway}":        {role: auth.Engineer, elsewhere: 403, spare: "/sites/n/gateways/1"},
+	"PATCH /sites/{site}/node":                       {role: auth.Engineer, body: "retry: 1s", elsewhere: 403},
 	"GET /nodes":                                     {role: auth.Viewer, elsewhere: 200},
 	"POST /sites/{site}/node":                        {role: auth.Engineer, body: `{"centre": "https://lzh.example.org"}`, elsewhere: 403, spare: "/sites/n/node"},
 	"DELETE /sites/{site}/node":                      {role: auth.Engineer, elsewhere: 403, spare: "/sites/n/node"},
@@ -226,7 +232,7 @@ func TestEveryRouteNeedsItsRoleAndSite(t *testing.T) {
 	s := startSchool(t)
 	s.PutSite("a", school+lines)
 	s.PutSite("b", "name: Bad")
-	s.PutSite("n", "name: Knoten")
+	s.PutSite("n", "points: [{address: TV, kind: measurement}]"+lines)
 	s.PutSite("spare", "points: [{address: X, kind: signal}]\ndevices: [{id: x, driver: modbus, connect: 'serial:///no/such/port'}]")
 	s.Feed("a", "TV", "2026-01-01", 99)                  // alarm 1
 	feedDays(s, "EZ", "2021-01-01", 0.5, 0, 0.5, 0, 0.5) // two findings

@@ -10,6 +10,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/lzh-scada/lzh/internal/document"
+	"github.com/lzh-scada/lzh/internal/period"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/site"
 )
@@ -34,6 +35,7 @@ func newRegistry() huma.Registry {
 	registry.RegisterTypeAlias(reflect.TypeFor[site.Rollover](), reflect.TypeFor[rolloverSchema]())
 	registry.RegisterTypeAlias(reflect.TypeFor[site.States](), reflect.TypeFor[statesSchema]())
 	registry.RegisterTypeAlias(reflect.TypeFor[document.Scalar](), reflect.TypeFor[scalarSchema]())
+	registry.RegisterTypeAlias(reflect.TypeFor[period.Recurrence](), reflect.TypeFor[string]())
 	return registry
 }
 

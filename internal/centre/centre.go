@@ -48,11 +48,12 @@ type Config struct {
 
 // Centre is a running control centre.
 type Centre struct {
-	log      *slog.Logger
-	pool     *pgxpool.Pool
-	spool    *spool.Spool
-	receiver *receiver.Receiver
-	env      runner.Env
+	log          *slog.Logger
+	pool         *pgxpool.Pool
+	spool        *spool.Spool
+	receiver     *receiver.Receiver
+	env          runner.Env
+	installation string // names the database
 
 	access     *auth.Store
 	documents  *sitestore.Store
@@ -73,6 +74,7 @@ type Centre struct {
 	shelf      atomic.Pointer[library.Shelf] // changed under saving
 	activating sync.Mutex                    // held while a planned change is applied or cancelled
 	uploads    chan struct{}                 // bounds the large bodies being parsed at once
+	trials     atomic.Int32                  // running now
 	health     health
 	imported   atomic.Uint64 // values stored without passing the spool
 
@@ -123,6 +125,7 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 		return nil, err
 	}
 	c.background.Go(func() { c.activateChanges(running) })
+	c.background.Go(func() { c.watchNodes(running) })
 	c.background.Go(func() { c.keepFigures(running) })
 	c.background.Go(func() { c.keepPruning(running) })
 	c.background.Go(func() { c.notifier.Run(running) })
@@ -134,6 +137,7 @@ func (c *Centre) openSpool(ctx context.Context, dir string) error {
 	if err != nil {
 		return err
 	}
+	c.installation = name
 	others, _ := os.ReadDir(dir)
 	for _, other := range others {
 		if other.Name() != name {

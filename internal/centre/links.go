@@ -11,6 +11,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/program"
 	"github.com/lzh-scada/lzh/internal/program/script"
+	"github.com/lzh-scada/lzh/internal/runner"
 	"github.com/lzh-scada/lzh/internal/site"
 )
 
@@ -55,19 +56,20 @@ func (c *Centre) relink(s *runningSite) {
 		s.unlink = nil
 	}
 	doc := s.document.Load()
-	if slices.ContainsFunc(doc.Plan().Programs, func(p *program.Compiled) bool { return otherSites(doc, p) != nil }) {
+	local, runsHere := s.running.(*runner.Site)
+	if runsHere && slices.ContainsFunc(doc.Plan().Programs, func(p *program.Compiled) bool { return otherSites(doc, p) != nil }) {
 		ctx, cancel := context.WithCancel(context.Background())
 		done := make(chan struct{})
 		s.unlink = func() { cancel(); <-done }
 		go func() {
 			defer close(done)
-			c.link(ctx, s, engine.Foreign(doc))
+			c.link(ctx, local, engine.Foreign(doc))
 		}()
 	}
 }
 
 // link carries values and writes between a site and others until ctx ends.
-func (c *Centre) link(ctx context.Context, s *runningSite, reads map[string][]string) {
+func (c *Centre) link(ctx context.Context, s *runner.Site, reads map[string][]string) {
 	changed := make(chan struct{}, 1)
 	defer s.Watch(changed)()
 	for id := range reads {
@@ -85,7 +87,7 @@ func (c *Centre) link(ctx context.Context, s *runningSite, reads map[string][]st
 		for _, w := range s.TakeWrites() {
 			if other := c.sites.withID(w.Ref.Site); other == nil {
 				s.Fail(w, errors.New("the site is not running"))
-			} else if err := other.WriteFor(s.id, w); err != nil {
+			} else if err := other.WriteFor(s.Document().ID, w); err != nil {
 				s.Fail(w, err)
 			}
 		}

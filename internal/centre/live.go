@@ -21,11 +21,13 @@ type Update struct {
 	Tally *alarm.Tally `json:"tally,omitempty"`
 	// Health is there when it has changed.
 	Health *Health `json:"health,omitempty"`
+	// Node is there when it has changed, for a site that runs in a building node.
+	Node NodeState `json:"node,omitempty" enum:"connected,resting,cut_off"`
 }
 
 // Empty reports whether the update has nothing to tell.
 func (u Update) Empty() bool {
-	return !u.Snapshot && len(u.Points) == 0 && len(u.Alarms) == 0 && u.Tally == nil && u.Health == nil
+	return !u.Snapshot && len(u.Points) == 0 && len(u.Alarms) == 0 && u.Tally == nil && u.Health == nil && u.Node == ""
 }
 
 // AlarmScope says which alarms a feed carries. The tally comes with each.
@@ -59,6 +61,7 @@ type Feed struct {
 	points, alarms uint64 // the versions seen
 	tally          alarm.Tally
 	health         Health
+	node           NodeState
 }
 
 // Follow opens a feed, which the caller must close.
@@ -106,6 +109,9 @@ func (f *Feed) Next(ctx context.Context) (Update, error) {
 	if err := Authorize(ctx, auth.Viewer, siteID); err != nil {
 		return Update{}, err
 	}
+	if moved := f.centre.sites.withID(siteID); moved != nil && moved != f.site { // between the centre and a node
+		f.site, f.stops = moved, append(f.stops, moved.Watch(f.changed))
+	}
 	if f.site != nil && f.site.document.Load() != f.document {
 		f.document, f.alarms = f.site.document.Load(), 0 // points may be gone, which only a snapshot can tell
 	}
@@ -123,6 +129,11 @@ func (f *Feed) Next(ctx context.Context) (Update, error) {
 	}
 	if health := f.centre.Health(); update.Snapshot || health != f.health {
 		f.health, update.Health = health, &health
+	}
+	if f.site != nil {
+		if node := f.site.nodeState(); update.Snapshot || node != f.node {
+			f.node, update.Node = node, node
+		}
 	}
 	return update, nil
 }

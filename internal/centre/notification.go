@@ -28,7 +28,11 @@ func (c *Centre) openNotifier(ctx context.Context) (err error) {
 			if !running { // its alarms still go to the rules for all sites
 				at = centrePlace()
 			}
-			return notify.Place{ID: at.id, Name: at.name, Zone: at.zone}
+			place := notify.Place{ID: at.id, Name: at.name, Zone: at.zone}
+			if s := c.sites.withKey(key); s != nil && s.node.replica != nil {
+				place.Guards = s.document.Load().Link.Guard.For
+			}
+			return place
 		},
 		SetFailing: func(ctx context.Context, channel, detail string, failing bool) error {
 			return c.setSystemAlarm(ctx, alarm.ConditionChannelFailing, channel, detail, failing)
@@ -55,6 +59,13 @@ func (c *Centre) SaveNotification(ctx context.Context, data []byte) (*notify.Con
 		sites = append(sites, s.id)
 	}
 	slices.Sort(sites)
+	defer func() {
+		for _, s := range c.sites.all() {
+			if guard := s.document.Load().Link.Guard; guard.Danger != nil || guard.Intrusion != nil {
+				s.node.outdated.Wake()
+			}
+		}
+	}()
 	return c.notifier.Configure(ctx, data, sites, auth.From(ctx).Name, time.Now())
 }
 

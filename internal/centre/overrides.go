@@ -1,6 +1,7 @@
 package centre
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"slices"
@@ -60,8 +61,8 @@ func (c *Centre) Release(ctx context.Context, siteID, address string) error {
 	if need := p.Config.Access.Priority; priorityOf(who.Role) < need {
 		return fault.New(fault.Forbidden, "the point needs the priority %d, and the role %s has %d", need, who.Role, priorityOf(who.Role))
 	}
-	if !s.Release(engine.Request{ID: rand.Text(), Actor: who.Name, Address: address}) {
-		return fault.New(fault.Conflict, "nobody holds the point %s", address)
+	if released, err := s.Release(ctx, engine.Request{ID: rand.Text(), Actor: who.Name, Address: address}); !released {
+		return cmp.Or(err, fault.New(fault.Conflict, "nobody holds the point %s", address))
 	}
 	c.settle(ctx)
 	return nil

@@ -1,6 +1,7 @@
 package centre
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -94,8 +95,8 @@ func (c *Centre) SwitchProgram(ctx context.Context, siteID, id string, start boo
 	if err != nil {
 		return Program{}, err
 	}
-	if !s.SwitchProgram(id, start, auth.From(ctx).Name) {
-		return Program{}, noSuchProgram(siteID, id)
+	if found, err := s.SwitchProgram(ctx, id, start, auth.From(ctx).Name); !found {
+		return Program{}, cmp.Or(err, noSuchProgram(siteID, id))
 	}
 	c.settle(ctx)
 	return c.Program(ctx, siteID, id)

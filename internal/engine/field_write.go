@@ -176,18 +176,11 @@ func (e *Engine) Untune(now point.Millis, address string) {
 // applyTuning gives a newly built point the parameters that a program gave it earlier, unless the
 // document's have changed since.
 func (e *Engine) applyTuning(p *pointState, tuning *record.Tuning) bool {
-	if tuning == nil || tuning.Documented != string(p.config.JSON()) {
+	changed := withTuning(p.config, tuning)
+	if changed == nil || e.site.CheckChange(changed, changed, e.addresses) != nil {
 		return false
 	}
-	parameters, report := document.Read[site.Parameters]([]byte(tuning.Parameters))
-	if report.Err() != nil {
-		return false
-	}
-	changed := *p.config
-	if changed.Parameters = *parameters; e.site.CheckChange(&changed, &changed, e.addresses) != nil {
-		return false
-	}
-	e.tune(p, &changed)
+	e.tune(p, changed)
 	return true
 }
 

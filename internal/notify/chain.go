@@ -5,12 +5,15 @@ import (
 
 	"github.com/lzh-scada/lzh/internal/alarm"
 	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/record"
 )
 
 // Place is where an alarm belongs: a site, or with an empty ID the centre itself.
 type Place struct {
 	ID, Name string
 	Zone     *time.Location
+	// Guards, if set, returns the receivers that the site's node tells of a class of alarm by itself.
+	Guards func(record.Class) []string
 }
 
 // stage is one step in deciding who is told what.

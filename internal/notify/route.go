@@ -52,7 +52,7 @@ func (route) take(r *round, c *call, a *alarm.Alarm, rule *Rule, names []string)
 	put(&c.Rules, rule.ID, progress{steps, r.now})
 	r.changed[c.Topic] = true
 	for _, id := range r.config.resolve(names, r.now) {
-		if r.config.receiver(id).Channel == failingChannel(a) {
+		if r.config.receiver(id).Channel == failingChannel(a) || steps == 1 && r.toldByNode(a, id) {
 			continue
 		}
 		// Two rules do not tell a receiver twice, but a later step that names them again is a reminder.

@@ -22,20 +22,26 @@ import (
 
 var errUnreadable = errors.New("unreadable record")
 
+// source is where records come from.
+type source struct {
+	name string         // of its cursor
+	site *point.SiteKey // the only one that it may speak for; nil: any
+}
+
 // deliver stores records. If one of them can never be stored, it is found by halving and set aside.
-func (r *Receiver) deliver(ctx context.Context, records []spool.Record) error {
-	err := r.store(ctx, records)
+func (r *Receiver) deliver(ctx context.Context, from source, records []spool.Record) error {
+	err := r.store(ctx, from, records)
 	switch {
 	case !hopeless(err):
 		return err
 	case len(records) == 1:
-		return r.reject(ctx, records[0], err)
+		return r.reject(ctx, from, records[0], err)
 	}
 	half := len(records) / 2
-	if err := r.deliver(ctx, records[:half]); err != nil {
+	if err := r.deliver(ctx, from, records[:half]); err != nil {
 		return err
 	}
-	return r.deliver(ctx, records[half:])
+	return r.deliver(ctx, from, records[half:])
 }
 
 // hopeless reports whether err lies in the records themselves, so that trying again cannot help.
@@ -47,11 +53,11 @@ func hopeless(err error) bool {
 	return errors.Is(err, errUnreadable) || errors.Is(err, history.ErrCorrupt)
 }
 
-func (r *Receiver) store(ctx context.Context, records []spool.Record) error {
+func (r *Receiver) store(ctx context.Context, from source, records []spool.Record) error {
 	var values int
 	var alarms []int64
-	err := r.advance(ctx, records, func(tx pgx.Tx, unseen []spool.Record) error {
-		s, err := sortRecords(unseen)
+	err := r.advance(ctx, from, records, func(tx pgx.Tx, unseen []spool.Record) error {
+		s, err := from.sort(unseen)
 		if err != nil {
 			return err
 		}
@@ -82,21 +88,21 @@ func (r *Receiver) store(ctx context.Context, records []spool.Record) error {
 	return r.Board.Refresh(ctx, alarms...)
 }
 
-func (r *Receiver) reject(ctx context.Context, rejected spool.Record, cause error) error {
+func (r *Receiver) reject(ctx context.Context, from source, rejected spool.Record, cause error) error {
 	r.log.Error("a spooled record cannot be stored; it is kept in the table spool_rejects", "sequence", rejected.Seq, "error", cause)
-	return r.advance(ctx, []spool.Record{rejected}, func(tx pgx.Tx, _ []spool.Record) error {
+	return r.advance(ctx, from, []spool.Record{rejected}, func(tx pgx.Tx, _ []spool.Record) error {
 		_, err := tx.Exec(ctx, `INSERT INTO spool_rejects (spool, sequence, payload, error) VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING`,
-			r.spool.ID(), rejected.Seq, rejected.Payload, cause.Error())
+			from.name, rejected.Seq, rejected.Payload, cause.Error())
 		return err
 	})
 }
 
 // advance moves the cursor past the records, and in the same transaction has write store those that
 // it was not past already.
-func (r *Receiver) advance(ctx context.Context, records []spool.Record, write func(tx pgx.Tx, unseen []spool.Record) error) error {
+func (r *Receiver) advance(ctx context.Context, from source, records []spool.Record, write func(tx pgx.Tx, unseen []spool.Record) error) error {
 	return pgx.BeginFunc(ctx, r.Pool, func(tx pgx.Tx) error {
 		var cursor uint64
-		err := tx.QueryRow(ctx, `SELECT sequence FROM spool_cursors WHERE spool = $1 FOR UPDATE`, r.spool.ID()).Scan(&cursor)
+		err := tx.QueryRow(ctx, `SELECT sequence FROM spool_cursors WHERE spool = $1 FOR UPDATE`, from.name).Scan(&cursor)
 		if err != nil {
 			return err
 		}
@@ -109,7 +115,7 @@ func (r *Receiver) advance(ctx context.Context, records []spool.Record, write fu
 		if err := write(tx, records); err != nil {
 			return err
 		}
-		_, err = tx.Exec(ctx, `UPDATE spool_cursors SET sequence = $2 WHERE spool = $1`, r.spool.ID(), records[len(records)-1].Seq)
+		_, err = tx.Exec(ctx, `UPDATE spool_cursors SET sequence = $2 WHERE spool = $1`, from.name, records[len(records)-1].Seq)
 		return err
 	})
 }
@@ -125,12 +131,14 @@ type sorted struct {
 	alive    map[point.SiteKey]point.Millis
 }
 
-func sortRecords(records []spool.Record) (sorted, error) {
+func (from source) sort(records []spool.Record) (sorted, error) {
 	s := sorted{alive: map[point.SiteKey]point.Millis{}}
 	for _, spooled := range records {
 		switch r, err := record.Decode(spooled.Payload); {
 		case err != nil:
 			return sorted{}, fmt.Errorf("%w: %w", errUnreadable, err)
+		case from.site != nil && r.Site != *from.site:
+			return sorted{}, fmt.Errorf("%w: it is of another site than its node", errUnreadable)
 		case r.Values != nil:
 			s.values = append(s.values, history.Entry{Site: r.Site, Batch: r.Values})
 		case r.Alarm != nil:

@@ -102,7 +102,7 @@ func (r *Receiver) deliverNext(ctx context.Context) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, batchPatience)
 	defer cancel()
-	if err := r.deliver(ctx, records); err != nil {
+	if err := r.deliver(ctx, source{name: r.spool.ID()}, records); err != nil {
 		r.Board.Doubt() // the commit may have gone through with only its answer lost
 		return err
 	}

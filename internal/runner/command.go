@@ -47,11 +47,11 @@ func (s *Site) Command(ctx context.Context, request engine.Request) (record.Comm
 	return order.Command, nil
 }
 
-// Release ends a point's override, and returns false if it has none.
-func (s *Site) Release(request engine.Request) (released bool) {
+// Release ends a point's override, and returns false if it has none. It does not fail.
+func (s *Site) Release(_ context.Context, request engine.Request) (released bool, _ error) {
 	s.update(func(now point.Millis) { released = s.engine.Release(now, request) })
 	s.sync()
-	return released
+	return released, nil
 }
 
 // enqueue has a program's command sent after those before it to the same device. It needs mu.

@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"context"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/engine"
@@ -22,11 +23,11 @@ func (s *Site) Upcoming(address string) (engine.Upcoming, bool) {
 	return s.engine.Upcoming(point.At(time.Now()), address)
 }
 
-// SwitchProgram starts or stops a program, and returns false if there is none with that id.
-func (s *Site) SwitchProgram(id string, start bool, actor string) (found bool) {
+// SwitchProgram starts or stops a program, and returns false if there is none with that id. It does not fail.
+func (s *Site) SwitchProgram(_ context.Context, id string, start bool, actor string) (found bool, _ error) {
 	s.update(func(now point.Millis) { found = s.engine.SwitchProgram(now, id, start, actor) })
 	s.sync()
-	return found
+	return found, nil
 }
 
 // Untune takes away the parameters that programs have given a point.

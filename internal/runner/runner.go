@@ -39,6 +39,8 @@ type Env struct {
 	Lines   *transport.Lines
 	Spool   Spool
 	Log     *slog.Logger
+	// Urgent, if set, is called when a point that reports at once has done so. It must not block.
+	Urgent func()
 }
 
 func (e Env) forDriver(log *slog.Logger) driver.Env {
@@ -182,6 +184,9 @@ func (s *Site) carryOut(effects engine.Effects) {
 	}
 	for _, request := range effects.Requests {
 		s.enqueue(request)
+	}
+	if effects.Urgent && s.env.Urgent != nil {
+		s.env.Urgent()
 	}
 	if effects.Urgent && !s.flushing.Swap(true) {
 		go func() {

@@ -45,9 +45,6 @@ func (c checker) checkSite() {
 		c.report.Add("region", document.Quote(c.doc.Region)+" is not a region", "write an ISO 3166 code such as DE-BY")
 	}
 	c.checkMaster()
-	if c.doc.Node {
-		c.report.Add("node", "this version of lzh runs every site in the centre", "remove the key")
-	}
 	switch {
 	case len(c.doc.Devices) > MaxDevices:
 		c.report.Add("devices", fmt.Sprintf("a site has at most %d devices, this one has %d", MaxDevices, len(c.doc.Devices)), "split the site")
@@ -62,6 +59,7 @@ func (c checker) checkSite() {
 		c.checkEnergy()
 		c.checkWithDrivers()
 		c.checkGateways()
+		c.checkLink()
 	}
 }
 

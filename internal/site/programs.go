@@ -64,6 +64,9 @@ func (s *scope) Target(siteID, address string) (program.Target, error) {
 		if !ValidID(siteID) {
 			return program.Target{}, errors.New(document.Quote(siteID) + " cannot be a site's id")
 		}
+		if doc.Node {
+			return program.Target{}, errors.New("a node must work with its line cut, so its programs cannot reach another site")
+		}
 		var err error
 		if doc = nil; s.Site != nil {
 			doc, err = s.Site(siteID)

@@ -32,6 +32,7 @@ type Document struct {
 	Timezone  string   `json:"timezone,omitempty"`
 	Region    string   `json:"region,omitempty"`
 	Node      bool     `json:"node,omitempty"`
+	Link      Link     `json:"link,omitzero"`
 	Simulated bool     `json:"simulated,omitempty"` // pages label the site as not real
 	Devices   []Device `json:"devices,omitempty"`
 	Points    []Point  `json:"points,omitempty"`

@@ -46,13 +46,16 @@ func (p pages) device(r *http.Request, d Desk) (templ.Component, error) {
 	return devicePage(v), err
 }
 
-// optionFields returns the options that a protocol describes, and any other that the device has set.
-func (v deviceView) optionFields(p centre.Protocol) (fields []field) {
-	var set map[string]document.Scalar
+func (v deviceView) optionFields(p centre.Protocol) []field {
 	if p.Name == v.device.Driver {
-		set = v.device.Options
+		return optionFields(p.Name, p.Device, v.device.Options)
 	}
-	options := slices.Clone(p.Device.Options)
+	return optionFields(p.Name, p.Device, nil)
+}
+
+// optionFields returns the options that a protocol's form describes, and any other that is set.
+func optionFields(protocol string, form *driver.Form, set map[string]document.Scalar) (fields []field) {
+	options := slices.Clone(form.Options)
 	for _, name := range slices.Sorted(maps.Keys(set)) {
 		if !slices.ContainsFunc(options, func(o driver.Option) bool { return o.Name == name }) {
 			options = append(options, driver.Option{Name: name})
@@ -61,7 +64,7 @@ func (v deviceView) optionFields(p centre.Protocol) (fields []field) {
 	for _, o := range options {
 		fields = append(fields, field{
 			name: "options." + o.Name, label: o.Name, value: string(set[o.Name]), placeholder: o.Default, hint: o.Help, english: true,
-			suggestions: o.Choices, list: p.Name + "-" + o.Name,
+			suggestions: o.Choices, list: protocol + "-" + o.Name,
 		})
 	}
 	return fields

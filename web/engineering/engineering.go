@@ -25,6 +25,7 @@ type pages struct{ *ui.App }
 // Routes adds the pages.
 func Routes(router chi.Router, app *ui.App) {
 	p := pages{app}
+	router.Get("/nodes", app.Page(p.nodes))
 	router.Get("/sites/new", app.Page(p.newSite))
 	router.Get("/sites/{site}/logbook", app.Page(p.logbook))
 	for path, build := range map[string]func(*http.Request, Desk) (templ.Component, error){
@@ -34,6 +35,9 @@ func Routes(router chi.Router, app *ui.App) {
 		"/points":    p.points,
 		"/point":     p.point,
 		"/import":    p.importList,
+		"/gateways":  p.gateways,
+		"/gateway":   p.gateway,
+		"/node":      p.node,
 		"/documents": p.documents,
 		"/revisions": p.revisions,
 	} {
@@ -52,6 +56,8 @@ func (d Desk) tabs(ctx context.Context, current string) []ui.Link {
 		tab("/devices", locale.T(ctx, "devices.title")),
 		tab("/points", locale.T(ctx, "nav.points")),
 		tab("/import", locale.T(ctx, "import.tab")),
+		tab("/gateways", locale.T(ctx, "gateways.title")),
+		tab("/node", locale.T(ctx, "node.title")),
 		tab("/documents", locale.T(ctx, "documents.title")),
 		tab("/revisions", locale.T(ctx, "revisions.title")),
 	}

@@ -72,6 +72,7 @@ func menuLinks(ctx context.Context) (links []Link) {
 	if auth.From(ctx).Role.Includes(auth.Admin) {
 		add(locale.T(ctx, "accounts.title"), "/users")
 	}
+	add(locale.T(ctx, "nodes.title"), "/nodes")
 	add(locale.T(ctx, "phone.title"), "/phone")
 	add(locale.T(ctx, "reference.title"), "/reference")
 	add(locale.T(ctx, "password.title"), "/password")

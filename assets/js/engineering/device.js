@@ -5,7 +5,7 @@ import { find, findAs, make, setText, verbatim } from "../dom.js";
 import { amount } from "../format.js";
 import { t } from "../i18n.js";
 import { ask } from "../programs/ask.js";
-import { change, pagePath, showMistakes, typed, whenSubmitted } from "./form.js";
+import { change, listOf, optionsOf, pagePath, showMistakes, typed, whenSubmitted } from "./form.js";
 
 /**
  * @typedef {{source: string, raw: number | null, reason?: string}} Reading
@@ -29,8 +29,7 @@ function showDriver() {
 
 function device() {
   const { id, driver, connect, poll, timeout, ...others } = typed(form);
-  const options = Object.entries(others).filter(([name, value]) => name.startsWith("options.") && value).map(([name, value]) => [name.slice("options.".length), value]);
-  return { id, driver, connect, poll: poll || null, timeout: timeout || null, options: Object.fromEntries(options) };
+  return { id, driver, connect, poll: poll || null, timeout: timeout || null, options: optionsOf(others) };
 }
 
 /** @param {Test} test */
@@ -44,7 +43,7 @@ function showTest({ answered, reason, took, readings, frames }) {
 }
 
 tester.addEventListener("click", async () => {
-  const sources = (typed(form).sources ?? "").split(/\s*[,;]\s*/).filter(Boolean);
+  const sources = listOf(typed(form).sources ?? "");
   tester.disabled = true;
   result.replaceChildren(make("p", "muted", t("devices.testing")));
   /** @type {Test | Failure} */

@@ -26,6 +26,13 @@ export const controls = (within) => /** @type {Control[]} */ (findAll(":is(input
 /** @param {ParentNode} within @returns {Record<string, string>} */
 export const typed = (within) => Object.fromEntries(controls(within).map(({ name, value }) => [name, value.trim()]));
 
+/** Returns the items of a list that is typed with commas. @param {string} text */
+export const listOf = (text) => text.split(/\s*[,;]\s*/).filter(Boolean);
+
+/** Returns a protocol's options that are filled in. @param {Record<string, string>} fields */
+export const optionsOf = (fields) =>
+  Object.fromEntries(Object.entries(fields).filter(([name, value]) => name.startsWith("options.") && value).map(([name, value]) => [name.slice("options.".length), value]));
+
 /** @param {Mistake} mistake */
 const sentence = ({ message, fix }) => [message, fix].filter(Boolean).join("; ");
 

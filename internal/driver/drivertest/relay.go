@@ -6,6 +6,7 @@ import (
 	"net"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -60,6 +61,7 @@ type Relay struct {
 	mu     sync.Mutex
 	tamper Tamper
 	conns  []net.Conn
+	down   atomic.Bool
 }
 
 // NewRelay passes everything on unchanged, until the test ends.
@@ -100,6 +102,13 @@ func (r *Relay) Cut() {
 		_ = conn.Close()
 	}
 	r.conns = nil
+}
+
+// Unplug cuts the connections, and hangs up on new ones until plug is called.
+func (r *Relay) Unplug() (plug func()) {
+	r.down.Store(true)
+	r.Cut()
+	return func() { r.down.Store(false) }
 }
 
 func (r *Relay) hold(conns ...net.Conn) {
@@ -146,7 +155,9 @@ func (r *Relay) relayStreams(ctx context.Context, listener net.Listener) {
 			_ = near.Close()
 			continue
 		}
-		r.hold(near, far)
+		if r.hold(near, far); r.down.Load() {
+			r.Cut()
+		}
 		r.pump(near, true, far.Write, far.Close)
 		r.pump(far, false, near.Write, near.Close)
 	}
