@@ -185,7 +185,14 @@ func TestATechnicianWorksInACellar(t *testing.T) {
 	b.Open("/phone")
 	browsertest.Eval[bool](b, `navigator.serviceWorker.ready.then(async worker => ((window.old = worker.active), (window.worker = await worker.update()), true))`)
 	b.Until("worker.waiting || worker.active !== old")
-	putAway(b) // Chromium may let the old worker linger for minutes
+	servertest.Eventually(t, "the new worker has taken over", func() bool {
+		if browsertest.Eval[bool](b, "worker.waiting !== null") {
+			putAway(b) // Chromium may let the old one linger for minutes
+			b.Until("(window.polls = (window.polls ?? 0) + 1) % 40 === 0 || worker.active !== old")
+		}
+		return browsertest.Eval[bool](b, `worker.active !== old && worker.active.state === "activated"`)
+	})
+	b.Open("/phone")
 	waitForCaches(t, b, `has("/sites/a/meters/EZ") && kept.every(entry => entry.startsWith("lzh-values") || entry.includes("`+nextVersion+` "))`)
 
 	// Even a logout without signal clears the phone, and is finished later.

@@ -64,19 +64,20 @@ async function install() {
   await worker.skipWaiting();
 }
 
-async function activate() {
+/** This runs with each wish too, since a browser may stop a worker half-way through its activation. */
+async function dropOldVersions() {
   for (const name of await caches.keys()) {
+    if (worker.registration.installing || worker.registration.waiting) return; // the others may be newer
     if (/^lzh-(assets|pages)-/.test(name) && name !== ASSETS && name !== PAGES) await caches.delete(name);
   }
-  await worker.clients.claim();
 }
 
 worker.addEventListener("install", (event) => event.waitUntil(install()));
-worker.addEventListener("activate", (event) => event.waitUntil(activate()));
+worker.addEventListener("activate", (event) => event.waitUntil(Promise.all([dropOldVersions(), worker.clients.claim()])));
 
 /** Wishes take turns, so that no page is fetched twice. After a failure, a later page asks again. */
 let taking = Promise.resolve();
-worker.addEventListener("message", (event) => event.waitUntil((taking = taking.then(() => takeAlong(event.data)).catch(() => {}))));
+worker.addEventListener("message", (event) => event.waitUntil((taking = taking.then(dropOldVersions).then(() => takeAlong(event.data)).catch(() => {}))));
 
 worker.addEventListener("fetch", (event) => {
   const { request } = event;
