@@ -83,6 +83,7 @@ func TestAnEngineerDrawsBindsAndPublishesAndLosesNoWork(t *testing.T) {
 	b.Click("#palette [value=heating_flow]")
 	dragMouse(b, onSheet(b, 245, 275), onSheet(b, 505, 275))
 	b.Wait("#picture .line[data-running]")
+	shortcut(b, "Escape", false)
 	dragMouse(b, onSheet(b, 500, 280), onSheet(b, 600, 180))
 	want(t, "the pipe", fmt.Sprint(drafted().Lines[0].Path), "[[250 270] [560 270] [560 170] [600 170]]")
 	shortcut(b, "z", true)

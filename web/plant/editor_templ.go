@@ -914,7 +914,11 @@ func picture(s sheet, problems []document.Problem) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if s.Schematic != nil {
-			templ_7745c5c3_Err = items(s).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = equipment(s).Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = values(s).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

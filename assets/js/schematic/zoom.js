@@ -27,8 +27,8 @@ export function offerZoom(frame, buttons) {
     const next = Math.min(Math.max(wanted, Math.min(fitsWhole(), 0.5)), LARGEST);
     if (!frame.classList.contains("zoomed")) frame.style.setProperty("--height", `${frame.offsetHeight}px`);
     frame.classList.add("zoomed");
-    svg.style.width = `${svg.viewBox.baseVal.width * next}px`;
-    svg.style.height = `${svg.viewBox.baseVal.height * next}px`;
+    const { width, height } = svg.viewBox.baseVal;
+    for (const layer of findAll(".schematic", frame)) Object.assign(layer.style, { width: `${width * next}px`, height: `${height * next}px` });
     const now = new DOMPoint(held.x, held.y).matrixTransform(svg.getScreenCTM() ?? undefined);
     frame.scrollBy(now.x - at.x, now.y - at.y);
   }

@@ -26,7 +26,7 @@ var (
 			{"burner", "STATE burner"}, {"burner", "STATE !pump|valve|damper|pressure"},
 			{"fault", "FAULT burner"}, {"fault", "FAULT !pump|valve|pressure"},
 			{"enable", "SWITCH !pump|valve|damper"}, {"modulation", "SHARE !pump|valve|damper"}, {"hours", "hours !pump"},
-			{"return", "TEMP return"}, {"flow", "TEMP flow"}, {"flow", "TEMP !return|fluegas|outdoor|room|tank"},
+			{"return", "TEMP return !room"}, {"flow", "TEMP flow"}, {"flow", "TEMP !return|fluegas|outdoor|room|tank"},
 			{"flow_setpoint", "TEMPWISH !return|fluegas"}, {"pressure", "ACTUAL pressure"},
 		},
 		shared: []rule{outdoor},
@@ -36,7 +36,7 @@ var (
 		rules: []rule{
 			{"pump", "STATE pump"}, {"pump", "ONOFF pump"}, {"pump_fault", "FAULT pump"}, {"pump_command", "SWITCH pump"},
 			{"valve", "SHARE valve"}, {"valve_fault", "FAULT valve"}, {"mode", "SWITCH mode"}, {"curve", "WISH curve !temperature"},
-			{"return", "TEMP return"}, {"flow", "TEMP flow"}, {"flow_setpoint", "TEMPWISH flow"},
+			{"return", "TEMP return !room"}, {"flow", "TEMP flow"}, {"flow_setpoint", "TEMPWISH flow"},
 			{"room", "TEMP room"}, {"night_setpoint", "TEMPWISH night !flow"}, {"room_setpoint", "TEMPWISH room !night"},
 		},
 		shared: []rule{{"room", "TEMP room"}, {"room_setpoint", "TEMPWISH room !night"}, {"night_setpoint", "TEMPWISH room night"}},

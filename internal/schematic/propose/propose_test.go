@@ -95,6 +95,7 @@ var lists = map[string]string{
 	"paths": `
 		S'Hcr(2)'MxCrt'TFl     | Vorlauftemperatur         | °C     | Heating circuit 2: flow
 		S'Hcr(2)'MxCrt'Vlv'Pos | Stellung                  | %      | Heating circuit 2: valve
+		S'Hcr(2)'TR            | Raumtemperatur            | °C     | Heating circuit 2: room
 		S'Hcr(2)'Hcrv'SpTFlDs  | Vorlaufsollwert Auslegung | =°C    |
 		S'Dhw(1)'TTnkTop       | Obere Speichertemperatur  | °C     | Hot water 1: top
 		S'Dhw(1)'CirPu'Cmd     | Befehl                    | switch | Hot water 1: circulation; Hot water 1: circulation_command`,

@@ -31,7 +31,7 @@ values:
   - {point: enable, at: [100, 220]}
   - {point: burner, at: [100, 280]}
   - {point: modulation, at: [100, 340]}
-  - {point: hours, at: [240, 220]}
+  - {point: hours, at: [256, 220], width: 140}
   - {point: flow_setpoint, at: [240, 320]}
   - {point: flow, at: [240, 380]}
   - {point: return, at: [240, 560]}

@@ -149,6 +149,7 @@ function extendPipe(spot) {
 /** @param {PointerEvent} down */
 function press(down) {
   if (down.button !== 0 || !down.isPrimary || !(down.target instanceof SVGElement)) return;
+  frame.focus({ preventScroll: true }); // ends what is being typed, while it still concerns the old selection
   const { key, corner, size } = down.target.dataset;
   if (pipe) drag(down, () => {}, (outcome, up) => {
     if (outcome === "dragged" && !pipe?.path.length) extendPipe(spotAt(down));

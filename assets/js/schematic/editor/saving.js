@@ -56,6 +56,7 @@ function accepted(answer, again) {
   showFailure(problem, blocked ? undefined : answer);
   if (answer instanceof Failure) {
     if (blocked) find("p", conflict).replaceChildren(t("editor.conflict"), verbatim(answer.detail?.split(";")[0]));
+    else if ([409, 413, 422].includes(answer.status)) problem.replaceChildren(t("editor.refused"), verbatim(answer.mistakes[0]?.message ?? answer.detail));
     else problem.prepend(t("editor.failed"), " ");
     return false;
   }

@@ -26,7 +26,10 @@ const titleFields = (name, owner) => [
 
 function backgroundFields() {
   const file = Object.assign(make("input", ""), { type: "file", name: "drawing", accept: ".svg,.svgz,.png,.jpg,.jpeg" });
-  file.addEventListener("change", () => file.files?.length && setDrawing(file.files[0]));
+  file.addEventListener("change", () => {
+    if (file.files?.length) setDrawing(file.files[0]);
+    file.value = ""; // so that the same file can be chosen again once it is mended
+  });
   return [
     make("label", "", t("editor.background"), file, make("small", "", t("editor.background_hint"))),
     ...(background ? [
