@@ -4,7 +4,7 @@ TSC := node_modules/.bin/tsc
 
 export CGO_ENABLED := 0
 
-.PHONY: build demo test race lint generate packages-demo packages-test fuzz
+.PHONY: build demo test tests race lint generate packages-demo packages-test fuzz
 
 build:
 	go build -o bin/lzh ./cmd/lzh
@@ -17,10 +17,13 @@ demo: packages-demo build
 test: export GOFLAGS += '-gcflags=all=-l -dwarf=false'
 test: export GOGC := 300
 test:
-	$(MAKE) --jobs=2 --no-print-directory race lint
+	$(MAKE) --jobs=2 --no-print-directory tests lint
 
-race: packages-test
-	CGO_ENABLED=1 RAPID_SEED=1 go test -race -gcflags=all=-dwarf=false -vet=off -timeout 12m ./...
+tests: $(TSC)
+	scripts/test
+
+race: $(TSC)
+	CGO_ENABLED=1 RAPID_SEED=1 go test -race -gcflags=all=-dwarf=false -vet=off -timeout 30m ./...
 
 lint: $(GOLANGCI) $(TSC)
 	nice go tool templ generate -check
@@ -42,12 +45,13 @@ packages-demo:
 
 packages-test:
 	@scripts/install-packages postgresql gcc libc6-dev chromium-headless-shell fonts-dejavu-core npm \
-		python3-pymodbus python3-serial-asyncio python3-aiosmtpd socat mbpoll
+		python3-pymodbus python3-serial-asyncio python3-aiosmtpd socat mbpoll \
+		g++ tshark mosquitto mosquitto-clients
 
 $(GOLANGCI):
 	GOBIN=$(CURDIR)/.tools nice go install -ldflags=-s github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 	mv .tools/golangci-lint $@
 
 $(TSC): package-lock.json | packages-test
-	npm ci --no-audit --no-fund
+	npm ci --ignore-scripts --no-audit --no-fund
 	touch $@

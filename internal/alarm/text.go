@@ -17,6 +17,7 @@ var sentences = map[record.Condition]string{
 	record.ConditionNodeLost:           "the site is cut off",
 	record.ConditionSpoolOverflow:      "the node's spool was full, and has dropped records",
 	record.ConditionGuardLost:          "the node cannot reach the guard service",
+	record.ConditionMeterExchanged:     "the meter was exchanged",
 	record.ConditionProgramFailed:      "the program has failed",
 	record.ConditionFeedback:           "the actual value does not follow the command",
 	record.ConditionHeatingAndCooling:  "heating and cooling at the same time",

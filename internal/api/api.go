@@ -54,6 +54,7 @@ func New(c *centre.Centre, version string, log *slog.Logger) http.Handler {
 	s.huma = humachi.New(private, config)
 	s.sites()
 	s.diagnosis()
+	s.discovery()
 	s.gatewayEdits()
 	s.nodes()
 	s.points()

@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"path/filepath"
 	"os"
 	"path/filepath"
 	"sync"
@@ -113,6 +114,7 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 		return nil, err
 	}
 	c.env = runner.Env{Drivers: config.Drivers, Lines: &transport.Lines{}, Spool: c.spool, Log: config.Log}
+	c.env.Dir, c.env.Edit = filepath.Join(filepath.Dir(config.SpoolDir), "protocols"), c.editForGateway
 
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	c.stop = stop

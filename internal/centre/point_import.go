@@ -80,6 +80,7 @@ func (c *Centre) readPointList(ctx context.Context, siteID string, in *pointlist
 		return nil, nil, err
 	}
 	defer release()
+	in.Devices = append([]site.Device{}, s.document.Load().Devices...)
 	list, err := pointlist.Read(in)
 	if _, listed := errors.AsType[*document.Error](err); err != nil && !listed {
 		err = fault.New(fault.Invalid, "%v", err)

@@ -33,6 +33,7 @@ type Program struct {
 	Script     script.State    `json:"script,omitempty" enum:"waiting,calling,ended,failed"`
 	Line       int             `json:"line,omitempty" doc:"Where the script waits, calls or failed"`
 	Failure    string          `json:"failure,omitempty"`
+	Delivery   engine.Delivery `json:"delivery,omitempty" enum:"pending,delivered,refused" doc:"Whether the device in which it is to run has it"`
 	// Conflicts are the fields that it fights over with other running programs.
 	Conflicts []simulate.Conflict `json:"conflicts"`
 }
@@ -41,6 +42,7 @@ func programOf(doc *site.Document, p engine.Program, conflicts []engine.Conflict
 	view := Program{
 		ID: p.Config.ID, Definition: p.Config.Program, Body: p.Config.Body, Running: p.State.Running, By: p.State.Actor,
 		Since: p.State.Since.Time().In(doc.Zone()), Script: p.Script.State, Failure: p.Failure, Conflicts: []simulate.Conflict{},
+		Delivery: p.Delivery,
 	}
 	if view.Definition.Template != "" {
 		view.Definition.Body = program.Body{}

@@ -16,6 +16,7 @@ import (
 
 // Config is one device of a site document with its points.
 type Config struct {
+	Site    string // the site's id
 	Device  string // the device's id
 	Connect string // such as tcp://127.0.0.1:502
 	Poll    time.Duration
@@ -31,7 +32,8 @@ type Point struct {
 	Address string
 	Kind    point.Kind
 	Unit    string
-	States  int           // how many a signal or switch has
+	States  []string      // the texts of a signal or switch
+	Scaled  bool          // the point has a scale, so the driver must not convert to its unit as well
 	Source  string        // where the value is read, in the driver's notation
 	Target  string        // where commands are written, if not to Source
 	Poll    time.Duration // how often it is read; 0: as often as Config.Poll says
@@ -48,6 +50,8 @@ type Env struct {
 	// Flush returns once all that was reported is on disk. A driver calls it before it lets a device forget
 	// an event.
 	Flush func(context.Context) error
+	// Dir is a folder for what must outlast a restart. It need not exist yet, and is empty if nothing can be kept.
+	Dir string
 	// Trial says that this is a connection test, whose readings are thrown away. The driver must then change
 	// nothing in the device: set no clock, confirm no event, and disturb no other user of it.
 	Trial bool
@@ -72,11 +76,26 @@ type Sink interface {
 // Reading is a raw value from a device.
 type Reading struct {
 	Index int // into Config.Points
-	// Sample has the unscaled value. Its Time is 0 unless the device stamps its values.
+	// Sample has the unscaled value. Its Time is 0 unless the device stamps its values. The status Stale says
+	// that the value is not known to be current; the point then turns stale.
 	point.Sample
 	// Reason says in a few words why the status has SensorFault.
 	Reason string
+	Use    Use
+	// Serial is that of the meter that a counter's reading is from, if the device tells it. Another one means
+	// that the meter was exchanged.
+	Serial string
 }
+
+// Use is what a reading is for. A device that keeps a history of its own gives each value twice, once for each use.
+type Use uint8
+
+// The uses of a reading.
+const (
+	ShowAndStore Use = iota // as the point's parameters say
+	ShowOnly
+	StoreOnly // with its own time and its whole status, so it may also open a gap
+)
 
 // Writer is a Driver that takes commands. Its methods may be called from any goroutine.
 type Writer interface {
@@ -86,6 +105,15 @@ type Writer interface {
 	// Write sends a fitted raw value, ahead of any polls, and returns nil once the device has
 	// accepted it. It sends at most once, and never after it has returned.
 	Write(ctx context.Context, index int, raw float64) error
+}
+
+// Overrider is a Writer whose device keeps an operator's override apart from other commands, and so can return to
+// what it had without it. Its methods behave like Write.
+type Overrider interface {
+	// Override writes a value that prevails over those of Write until it is released.
+	Override(ctx context.Context, index int, raw float64) error
+	// Release gives that value up. It may be called again, and without an override.
+	Release(ctx context.Context, index int) error
 }
 
 // The outcomes of a failed Write. Its error wraps exactly one of them.

@@ -49,6 +49,8 @@ type Gateway interface {
 type Host interface {
 	// Ready says that the gateway serves at an address.
 	Ready(address string)
+	// Down says that it does not, for a gateway that keeps trying by itself.
+	Down(reason error)
 	// Values returns the points that have changed since a version, and the version now. Since 0 gives all.
 	Values(since uint64) ([]Value, uint64)
 	// Watch signals that Values may have news. It never blocks on c.
@@ -63,8 +65,9 @@ type Host interface {
 // Value is an offered point as it is at one moment.
 type Value struct {
 	Index        int
-	point.Sample         // in the point's unit; its Time is 0 if it was never heard
-	Nominal      float64 // NaN if there is none
+	Key          point.Key // stays the same for good, whatever else the site gains or loses
+	point.Sample           // in the point's unit; its Time is 0 if it was never heard
+	Nominal      float64   // NaN if there is none
 	Overridden   bool
 }
 

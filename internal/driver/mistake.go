@@ -1,8 +1,11 @@
 package driver
 
 import (
+	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/lzh-scada/lzh/internal/transport"
 )
 
 // OnDevice is the Mistake.Point of a mistake in the device's own fields.
@@ -18,6 +21,18 @@ type Mistake struct {
 
 // Mistakes is the error of a Factory.
 type Mistakes []Mistake
+
+// Add notes a mistake.
+func (ms *Mistakes) Add(point int, field, message, fix string) {
+	*ms = append(*ms, Mistake{point, field, message, fix})
+}
+
+// AddAddress notes the error of parsing the address in a device's or gateway's field, if there is one.
+func (ms *Mistakes) AddAddress(field string, err error) {
+	if wrong, ok := errors.AsType[*transport.AddressError](err); ok {
+		ms.Add(OnDevice, field, wrong.Message, wrong.Fix)
+	}
+}
 
 func (ms Mistakes) Error() string {
 	lines := make([]string, len(ms))

@@ -46,6 +46,11 @@ func (r *OptionReader) Duration(name string, fallback, limit time.Duration) time
 	})
 }
 
+// Text returns an option as it is written, or fallback if it is not set.
+func (r *OptionReader) Text(name, fallback string) string {
+	return read(r, name, fallback, "", func(text string) (string, bool) { return text, true })
+}
+
 // Choice returns one of the choices, or the first if the option is not set.
 func (r *OptionReader) Choice(name string, choices ...string) string {
 	return read(r, name, choices[0], "one of "+strings.Join(choices, ", "), func(text string) (string, bool) {

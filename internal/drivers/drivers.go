@@ -3,14 +3,30 @@ package drivers
 
 import (
 	"github.com/lzh-scada/lzh/internal/driver"
+	mbusdriver "github.com/lzh-scada/lzh/internal/driver/mbus"
 	modbusdriver "github.com/lzh-scada/lzh/internal/driver/modbus"
+	mqttdriver "github.com/lzh-scada/lzh/internal/driver/mqtt"
+	s7driver "github.com/lzh-scada/lzh/internal/driver/s7"
 	modbusgateway "github.com/lzh-scada/lzh/internal/gateway/modbus"
+	mqttgateway "github.com/lzh-scada/lzh/internal/gateway/mqtt"
+	"github.com/lzh-scada/lzh/internal/protocol/mbus"
 	"github.com/lzh-scada/lzh/internal/protocol/modbus"
+	"github.com/lzh-scada/lzh/internal/protocol/mqtt"
+	"github.com/lzh-scada/lzh/internal/protocol/s7"
 )
 
 // All returns every protocol under the name that a site document gives it.
 func All() driver.Catalog {
 	return driver.Catalog{
+		"mbus": {
+			Title: "M-Bus", Evidence: driver.Specification, Describe: mbus.Describe,
+			New: mbusdriver.New, Device: mbusdriver.Form, Browses: true, Scans: true,
+		},
+		"mqtt": {
+			Title: "MQTT", Evidence: driver.Peer, Describe: mqtt.Describe,
+			New: mqttdriver.New, Device: mqttdriver.Form, NewGateway: mqttgateway.New, Gateway: mqttgateway.Form,
+		},
+		"s7": {Title: "Siemens S7", Evidence: driver.Peer, Describe: s7.Describe, New: s7driver.New, Device: s7driver.Form},
 		"modbus": {
 			Title: "Modbus TCP and RTU", Evidence: driver.Peer, Describe: modbus.Describe,
 			New: modbusdriver.New, Device: modbusdriver.Form, NewGateway: modbusgateway.New, Gateway: modbusgateway.Form,

@@ -53,7 +53,7 @@ func (e *Engine) build(config Config) {
 	}
 	deepest := slices.Max(append(depths, 0))
 	e.buildChecks(deepest + 1)
-	e.buildPrograms(deepest + 2)
+	e.buildPrograms(deepest+2, config.Simulated)
 }
 
 // fromReadings reports whether no device is behind any of the points.

@@ -34,6 +34,8 @@ type Order struct {
 	Until point.Millis // as requested
 	Index int          // the driver's index of the point
 	Raw   float64      // the value as the driver writes it
+	// Overriding says that it goes to a driver.Overrider's Override.
+	Overriding bool
 }
 
 // Check holds a command against the point's kind, states, range, access, lock, local control and
@@ -47,6 +49,9 @@ func (e *Engine) Check(now point.Millis, r Request, writer driver.Writer) (Order
 	value := p.valueOf(r)
 	refusal, detail := p.checkValue(r, value)
 	order := Order{Until: r.Until, Index: p.deviceIndex}
+	if _, apart := writer.(driver.Overrider); apart {
+		order.Overriding = r.Action == record.ActionHold || p.override != nil
+	}
 	if refusal == "" && p.device != nil {
 		order.Raw, value, refusal, detail = p.fit(r, value, writer)
 	}

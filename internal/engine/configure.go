@@ -70,7 +70,7 @@ func (e *Engine) carryOver(old, p *pointState) {
 		return
 	}
 	e.raise(old, e.now, 0)
-	if old.last.Nominal != nil || old.tuning != nil {
+	if old.last.Nominal != nil || old.tuning != nil || old.meter.Serial != "" {
 		e.effects.Settings = append(e.effects.Settings, record.Setting{Point: old.config.Address})
 	}
 	if p == nil {

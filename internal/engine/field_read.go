@@ -82,10 +82,7 @@ func readOctet(p Point, name field.Name) (octet int, ok bool) {
 	case field.Mask:
 		return int(c.Mask) | c.Access.Priority<<4 | slices.Index(site.AccessModes(), cmp.Or(c.Access.Mode, site.CentreFirst))<<6, true
 	case field.InfoEvent:
-		for i, bit := range infoEventBits[c.Kind] {
-			octet |= flag(p.Status.Has(bit), 1<<i)
-		}
-		return octet | flag(p.Status.Has(point.Stale), 1), true // FND has no bit of its own for that
+		return int(InfoEvent(c.Kind, p.Status)), true
 	case field.UpdateControl:
 		parameters := []string{"alarm_low", "warning_low", "warning_high", "alarm_high"}
 		if c.Kind == point.Counter {

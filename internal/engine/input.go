@@ -23,10 +23,17 @@ func (e *Engine) Report(now point.Millis, deviceID string, readings []driver.Rea
 		p := d.points[reading.Index]
 		s := p.scale.Sample(reading.Sample)
 		s.Status &= sourceBits
+		p.deviceStores = reading.Use != driver.ShowAndStore
 		switch {
 		case p.config.Hidden:
 			continue
-		case s.Time == 0:
+		case reading.Use == driver.StoreOnly:
+			e.record(p, p.scale.Sample(reading.Sample))
+			continue
+		case reading.Status.Has(point.Stale):
+			e.hearsay(p, s)
+			continue
+		case s.Time == 0, p.deviceStores && s.Time < p.heard.Time:
 			s.Time = p.stamp(now)
 		case s.Time < p.heard.Time || s.Time > now.Add(MaxSkew):
 			e.effects.Samples = append(e.effects.Samples, point.Keyed{Key: p.key, Sample: s})
@@ -35,9 +42,25 @@ func (e *Engine) Report(now point.Millis, deviceID string, readings []driver.Rea
 		if p.storeDueAt() == s.Time && p.config.Store.Reduce == "" {
 			s.Status, p.syncAt = s.Status|point.Triggered, 0 // it is just in time to be the one stored
 		}
+		if reading.Serial != "" || p.meter.Serial != "" {
+			e.followMeter(p, s, reading.Serial)
+		}
 		e.accept(p, s, reading.Reason)
 	}
 	e.settle(now)
+}
+
+// hearsay takes a device's word that it does not know a point's value now. An old value that it has is shown, as
+// stale, where there is no other. It goes neither into history nor into a counter.
+func (e *Engine) hearsay(p *pointState, s point.Sample) {
+	usable := s.HasValue() && p.config.Kind != point.Counter && (!p.config.Kind.HasStates() || p.config.StateText(s.Value) != "")
+	if p.heard.Time != 0 {
+		e.turnStale(e.now, p)
+	}
+	if usable && !p.heard.HasValue() {
+		p.heard = point.Sample{Time: p.stamp(e.now), Value: s.Value, Status: point.Stale}
+		e.derive(p, p.heard.Time, false)
+	}
 }
 
 // Reading is a value of an internal point that is in history already, and scaled.

@@ -221,7 +221,7 @@ func (e *Engine) catchUp(p *pointState, until point.Millis) {
 
 func (p *pointState) due(*Engine) point.Millis {
 	own := min(p.triggersDueAt(), p.calmAt(), p.storeDueAt(), p.countDueAt())
-	return min(later(own, p.lag), p.staleAt(), p.overrideEnd())
+	return min(later(own, p.lag), p.staleAt(), p.overrideEnd(), p.vacateDueAt())
 }
 
 func (p *pointState) wake(e *Engine) {
@@ -237,6 +237,7 @@ func (p *pointState) wake(e *Engine) {
 	if p.overrideEnd() <= e.now {
 		e.release(p, "", p.override.Actor, "the override has run out")
 	}
+	e.vacate(p)
 	e.settle(at)
 }
 

@@ -25,6 +25,9 @@ const (
 // programState is one program of the site.
 type programState struct {
 	*program.Compiled
+	// delegated is the program if it runs in a device. Compiled then has nothing to do, and only the state is kept here.
+	delegated *program.Compiled
+
 	depth    int
 	outdated bool
 	timer    timer
@@ -36,11 +39,12 @@ type programState struct {
 
 // running is the part of a program that outlives a change of the document.
 type running struct {
-	state record.Program
+	state    record.Program
+	delivery Delivery // empty while it is pending
 	scripting
 }
 
-func (e *Engine) buildPrograms(depth int) {
+func (e *Engine) buildPrograms(depth int, simulated bool) {
 	e.programs = nil
 	e.calendar = &calendarState{}
 	e.calendar.timer = timer{owner: e.calendar, order: -1}
@@ -48,7 +52,11 @@ func (e *Engine) buildPrograms(depth int) {
 		p := &programState{Compiled: compiled, depth: depth, cycleAt: never}
 		p.state.ID, p.timer = compiled.ID, timer{owner: p, order: len(e.points) + len(e.checks) + i}
 		e.programs = append(e.programs, p)
-		if compiled.Machine == nil {
+		if compiled.Device != "" && !simulated {
+			p.delegated, p.Compiled = compiled, &program.Compiled{Program: compiled.Program}
+			p.Steps, p.Script = nil, ""
+		}
+		if p.Machine == nil {
 			continue
 		}
 		for _, ref := range compiled.Machine.Reads() {
@@ -80,6 +88,7 @@ func (e *Engine) carryPrograms(old []*programState) (changed []*programState) {
 			p.machine, p.restart = nil, true
 			e.setProgramAlarm(p, "")
 		}
+		e.carryDelivery(p, was)
 		if !reflect.DeepEqual(p.Body, was.Body) {
 			changed = append(changed, p)
 		}
@@ -161,7 +170,7 @@ func (e *Engine) setState(p *programState, state record.Program) {
 		}
 		e.logProgram(p.ID, text)
 	}
-	p.state = state
+	p.state, p.delivery = state, ""
 	e.effects.Programs = append(e.effects.Programs, state)
 	e.version++
 }
@@ -178,7 +187,7 @@ func (e *Engine) plan(p *programState) {
 	}
 	if p.Cyclic {
 		p.cycleAt = p.Base.NextCycle(e.now, e.site.Zone())
-	} else if p.Tasks != nil {
+	} else if p.Tasks != nil || p.delegated != nil {
 		p.cycleAt = p.Base.NextCycle(p.state.Since, e.site.Zone())
 	}
 	for i := range p.Tasks {
@@ -327,6 +336,7 @@ func (p *programState) mark() (int, *bool) { return p.depth, &p.outdated }
 func (p *programState) update(e *Engine, _ point.Millis) {
 	e.runScript(p)
 	stepsLeft := slices.ContainsFunc(p.next, func(o program.Occurrence) bool { return o.At != never })
+	stepsLeft = stepsLeft || p.delegated != nil && p.cycleAt != never
 	if p.state.Running && !p.Cyclic && !stepsLeft && p.machine == nil && !p.restart {
 		state := p.state
 		state.Running, state.Since = false, e.now

@@ -21,7 +21,10 @@ func (e *Engine) restore(past Past) {
 	for _, setting := range past.Settings {
 		p := e.point(setting.Point)
 		if p != nil && p.config.Kind.TakesCommands() {
-			p.last, p.override = setting, setting.Override
+			p.last, p.override, p.occupied = setting, setting.Override, setting.Occupied
+		}
+		if p != nil {
+			p.meter = setting.Meter
 		}
 		if p != nil && e.applyTuning(p, setting.Tuning) {
 			p.tuning = setting.Tuning

@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/point"
@@ -16,7 +17,10 @@ const retryWishAfter = time.Minute
 type setting struct {
 	last     record.Setting // its Override and Tuning are only filled in for the record
 	override *record.Override
+	occupied bool // see record.Setting
+	vacateAt point.Millis
 	tuning   *record.Tuning
+	meter    record.Meter
 	units    timeCodes
 	wish     *wish
 }
@@ -56,6 +60,11 @@ func (e *Engine) Conclude(now point.Millis, order Order) {
 
 func (e *Engine) conclude(p *pointState, order Order) {
 	program := order.Action == record.ActionProgram
+	if order.Overriding && (order.Result == record.ResultDone || order.Result == record.ResultUnconfirmed) {
+		defer e.vacate(p) // unless an override stands by then
+		p.occupied, p.vacateAt = true, 0
+		e.saveSetting(p)
+	}
 	if order.Result != record.ResultDone {
 		hopeless := order.Result == record.ResultRejected || order.Refusal == record.RefusalKind ||
 			order.Refusal == record.RefusalValue || order.Refusal == record.RefusalRange
@@ -113,7 +122,8 @@ func (e *Engine) setCount(p *pointState, value float64) {
 
 func (e *Engine) saveSetting(p *pointState) {
 	setting := p.last
-	setting.Point, setting.Override, setting.Tuning = p.config.Address, p.override, p.tuning
+	setting.Point, setting.Override, setting.Tuning, setting.Meter = p.config.Address, p.override, p.tuning, p.meter
+	setting.Occupied = p.occupied
 	e.effects.Settings = append(e.effects.Settings, setting)
 	e.touch(p)
 	for _, d := range p.dependents {
@@ -138,6 +148,9 @@ func (e *Engine) Release(now point.Millis, r Request) bool {
 
 func (e *Engine) release(p *pointState, id, actor, detail string) {
 	command := p.command(e.now, Request{ID: id, Actor: actor, Action: record.ActionRelease}, point.NoValue())
+	if p.occupied && p.device != nil && p.device.state == DeviceAway {
+		detail = strings.TrimPrefix(detail+"; the device is told when it is back", "; ")
+	}
 	command.Result, command.Detail = record.ResultDone, detail
 	e.effects.Commands = append(e.effects.Commands, command)
 	p.override = nil
@@ -146,6 +159,7 @@ func (e *Engine) release(p *pointState, id, actor, detail string) {
 		p.wish.open, p.wish.notBefore = true, 0
 		e.pursue(p)
 	}
+	e.vacate(p) // after the program's value, so that no older one shows in between
 }
 
 func (p *pointState) overrideEnd() point.Millis {

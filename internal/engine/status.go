@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/lzh-scada/lzh/internal/point"
@@ -16,6 +17,7 @@ type Program struct {
 	Script   script.Status // its State is empty if the script has not run
 	Failure  string
 	NextStep point.Millis // 0 if there is none
+	Delivery Delivery     // empty unless it runs in a device
 }
 
 // Programs returns the programs in the order of the document.
@@ -23,6 +25,9 @@ func (e *Engine) Programs() []Program {
 	programs := make([]Program, len(e.programs))
 	for i, p := range e.programs {
 		programs[i] = Program{Config: p.Compiled, State: p.state, Script: p.status, Failure: p.failure}
+		if p.delegated != nil {
+			programs[i].Config, programs[i].Delivery = p.delegated, cmp.Or(p.delivery, DeliveryPending)
+		}
 		if p.machine == nil && (p.status.State == script.Waiting || p.status.State == script.Calling) {
 			programs[i].Script = script.Status{}
 		}

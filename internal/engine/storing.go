@@ -25,6 +25,8 @@ type storing struct {
 	drift    float64      // the sum of the readings' differences from it
 	syncAt   point.Millis // the next time of sync, or the end of the cycle being reduced; 0: none
 	reducing *reducing
+	// deviceStores says that history gets what the device has stored, and not what it shows.
+	deviceStores bool
 	// oldEnd is a counter's last reading from before its source changed. The next good one is another
 	// register's, so it is stored as if the meter had been exchanged.
 	oldEnd *float64
@@ -44,6 +46,9 @@ func (e *Engine) considerStoring(p *pointState, at point.Millis, previous point.
 		return
 	case p.config.Mask != 0 || p.config.Hidden:
 		e.storeMasked(p, at)
+		return
+	case p.deviceStores:
+		e.closeGap(p, previous)
 		return
 	case p.config.Kind == point.Counter:
 		if fresh {
@@ -170,7 +175,7 @@ func (e *Engine) planSync(p *pointState, after point.Millis) {
 // reduced, or for a change that its cycle held back and that no poll has brought again.
 func (p *pointState) storeDueAt() point.Millis {
 	rule := &p.config.Store
-	if rule.Cycle == 0 && rule.Sync == 0 || p.fed || p.config.Kind == point.Counter ||
+	if rule.Cycle == 0 && rule.Sync == 0 || p.fed || p.deviceStores || p.config.Kind == point.Counter ||
 		!p.current.Good() || !p.stored.Good() {
 		return never
 	}
@@ -240,7 +245,7 @@ func (e *Engine) storeReduced(p *pointState, at point.Millis) {
 // storeLastReading stores a counter's last good reading before a break, if history lacks it. What it
 // counted up to there is then neither lost nor spread over the wrong time.
 func (e *Engine) storeLastReading(p *pointState, last point.Sample) {
-	if p.config.Kind == point.Counter && last.Good() && last.Time > p.stored.Time && !p.stored.Status.Has(point.Masked) {
+	if p.config.Kind == point.Counter && !p.deviceStores && last.Good() && last.Time > p.stored.Time && !p.stored.Status.Has(point.Masked) {
 		e.store(p, last)
 	}
 }

@@ -133,7 +133,7 @@ func partsOf(s *runner.Site) *Parts {
 	}
 	programs, conflicts := s.Programs()
 	for _, p := range programs {
-		parts.Programs = append(parts.Programs, Program{p.State, p.Script.State, p.Script.Line, p.Failure, p.NextStep})
+		parts.Programs = append(parts.Programs, Program{p.State, p.Script.State, p.Script.Line, p.Failure, p.NextStep, p.Delivery})
 	}
 	for _, c := range conflicts {
 		parts.Conflicts = append(parts.Conflicts, Conflict{c.Ref.Address, c.Ref.Field, c.Programs})

@@ -158,11 +158,12 @@ type Device struct {
 
 // Program is the state of a program.
 type Program struct {
-	State    record.Program `json:"state"`
-	Script   script.State   `json:"script,omitempty"`
-	Line     int            `json:"line,omitempty"`
-	Failure  string         `json:"failure,omitempty"`
-	NextStep point.Millis   `json:"next_step,omitempty"`
+	State    record.Program  `json:"state"`
+	Script   script.State    `json:"script,omitempty"`
+	Line     int             `json:"line,omitempty"`
+	Failure  string          `json:"failure,omitempty"`
+	NextStep point.Millis    `json:"next_step,omitempty"`
+	Delivery engine.Delivery `json:"delivery,omitempty"`
 }
 
 // Conflict is a field that programs fight over.

@@ -212,6 +212,7 @@ func (r *Replica) Programs() (programs []engine.Program, conflicts []engine.Conf
 		}
 		programs = append(programs, engine.Program{
 			Config: config, State: p.State, Script: script.Status{State: p.Script, Line: p.Line}, Failure: p.Failure, NextStep: p.NextStep,
+			Delivery: p.Delivery,
 		})
 	}
 	for _, c := range r.parts.Conflicts {

@@ -115,13 +115,40 @@ func corrected(src Source, corrections []Correction) Source {
 }
 
 func (o overlay) Samples(ctx context.Context, id point.ID, from, to point.Millis) iter.Seq2[point.Sample, error] {
-	return o.merge(o.Source.Samples(ctx, id, from, to), o.exchangesIn(from, to), func(a, b point.Millis) bool { return a <= b })
+	return o.merge(o.unset(ctx, id, o.Source.Samples(ctx, id, from, to)), o.exchangesIn(from, to), func(a, b point.Millis) bool { return a <= b })
 }
 
 func (o overlay) Backward(ctx context.Context, id point.ID, before point.Millis) iter.Seq2[point.Sample, error] {
 	exchanges := o.exchangesIn(math.MinInt64, before)
 	slices.Reverse(exchanges)
-	return o.merge(o.Source.Backward(ctx, id, before), exchanges, func(a, b point.Millis) bool { return a >= b })
+	return o.merge(o.unset(ctx, id, o.Source.Backward(ctx, id, before)), exchanges, func(a, b point.Millis) bool { return a >= b })
+}
+
+// unset takes the cc off the first reading after an exchange. The device tells of the same event there, and its
+// last_save would book the old register a second time.
+func (o overlay) unset(ctx context.Context, id point.ID, readings iter.Seq2[point.Sample, error]) iter.Seq2[point.Sample, error] {
+	return func(yield func(point.Sample, error) bool) {
+		var firsts []point.Sample
+		for _, exchange := range o.exchanges {
+			for s, err := range o.Source.Samples(ctx, id, exchange.Time, math.MaxInt64) {
+				if err != nil {
+					yield(s, err)
+					return
+				} else if usable(s) {
+					firsts = append(firsts, s)
+					break
+				}
+			}
+		}
+		for s, err := range readings {
+			if slices.ContainsFunc(firsts, func(first point.Sample) bool { return s.Time >= first.Time && echoes(first, s) }) {
+				s.Status, s.LastSave = s.Status&^point.Discontinuity, 0
+			}
+			if !yield(s, err) {
+				return
+			}
+		}
+	}
 }
 
 func (o overlay) exchangesIn(from, to point.Millis) []point.Sample {

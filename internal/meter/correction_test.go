@@ -92,7 +92,8 @@ func TestExchanges(t *testing.T) {
 		{"15500 15510 7000 7010", 1.5, 15514, 69970, ""},
 		{"15500 15510 7000 7010", 0.5, 15514, 6997, ""},
 		{"15500 15510 7000 7010", 2.5, 15514, 6997, ""},
-		{"12300 12345>4 50", 0.5, 12345, 3, ""},
+		{"12300 12345>4 50", 0.5, 12345, 3, "46 46 = 92"}, // the device tells of the same exchange
+		{"100 105 105>7002 7010", 1.5, 108, 7000, "5 5 8 = 18"},
 	} {
 		h, edges := history(c.readings)
 		exchange := meter.NewExchange(point.Millis(c.at*float64(quarter)), c.oldEnd, c.newStart)

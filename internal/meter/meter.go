@@ -19,7 +19,7 @@ import (
 
 // Edition must grow with every change of this package that can change a figure or a finding. Those that
 // are stored are then worked out again.
-const Edition = 1
+const Edition = 2
 
 // Settings describe a meter's register.
 type Settings struct {

@@ -57,6 +57,8 @@ func (c configuration) read() (*inForce, error) {
 
 // resume starts the site from what is on disk.
 func (n *Node) resume() error {
+	n.changing.Lock()
+	defer n.changing.Unlock()
 	var stored configuration
 	found, err := load(n.configurationPath(), &stored)
 	if err != nil {
@@ -116,6 +118,22 @@ func (n *Node) installAlone(stored configuration, doc *site.Document) (err error
 		return err
 	}
 	return n.install(stored, link.Past{})
+}
+
+// editAlone is the runner.EditFunc of a node without a centre.
+func (n *Node) editAlone(_, who string, edit func(*site.Document, site.Library) (*site.Document, error)) error {
+	n.changing.Lock()
+	defer n.changing.Unlock()
+	if n.closed {
+		return errors.New("the node is stopping")
+	}
+	now := n.inForce.Load()
+	doc, err := edit(now.doc, site.Library{})
+	if err != nil {
+		return err
+	}
+	n.log.Info("site saved", "by", who)
+	return n.installAlone(now.stored, doc)
 }
 
 // setUp does what the centre says.

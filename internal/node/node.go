@@ -52,6 +52,7 @@ type Node struct {
 	env     runner.Env
 
 	changing     sync.Mutex // held while the configuration changes
+	closed       bool       // guarded by changing
 	inForce      atomic.Pointer[inForce]
 	reconfigured wake.Group
 
@@ -80,6 +81,9 @@ func Open(config Config) (*Node, error) {
 		n.unsentUrgent.Store(true)
 		journal.urgent.Wake()
 	}
+	if n.env.Dir = filepath.Join(config.DataDir, "protocols"); config.Document != nil {
+		n.env.Edit = n.editAlone
+	}
 	n.inForce.Store(&inForce{doc: &site.Document{}})
 	if err := n.resume(); err != nil {
 		return nil, errors.Join(err, n.Close())
@@ -107,6 +111,9 @@ func (n *Node) Run(ctx context.Context) {
 
 // Close stops the site and stores the node's state. Run must have returned.
 func (n *Node) Close() error {
+	n.changing.Lock()
+	defer n.changing.Unlock()
+	n.closed = true
 	if running := n.inForce.Load().Site; running != nil {
 		running.Stop()
 	}

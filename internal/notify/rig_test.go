@@ -24,7 +24,7 @@ const (
 
 var (
 	berlin, _ = time.LoadLocation("Europe/Berlin")
-	places    = map[point.SiteKey]Place{alarm.NoSite: {"", "lzh", time.UTC}, school: {"a", "Schule", berlin}, baths: {"b", "Bad", berlin}}
+	places    = map[point.SiteKey]Place{alarm.NoSite: {Name: "lzh", Zone: time.UTC}, school: {ID: "a", Name: "Schule", Zone: berlin}, baths: {ID: "b", Name: "Bad", Zone: berlin}}
 	// start is a Tuesday, at 03:00 in Berlin.
 	start = time.Date(2027, time.January, 12, 2, 0, 0, 0, time.UTC)
 )

@@ -17,6 +17,7 @@ type Program struct {
 	Text    string `json:"text,omitempty"`
 	Running bool   `json:"running,omitempty"` // started, unless the calendar or a person stops it
 	Log     bool   `json:"log,omitempty"`     // its starts and stops go into the site's log
+	Device  string `json:"device,omitempty"`  // an FND building node that runs it in place of the site
 	Body
 
 	// Template names a body that several sites share. Bind has the values of its placeholders.

@@ -7,17 +7,18 @@ type Condition string
 
 // The conditions. Each stands at most once for a point or device.
 const (
-	ConditionHigh          Condition = "high"         // above an upper limit
-	ConditionLow           Condition = "low"          // below a lower limit
-	ConditionPlantFault    Condition = "plant_fault"  // in an alarm state, or reporting f2
-	ConditionSensorFault   Condition = "sensor_fault" // reporting f1
-	ConditionDeviceLost    Condition = "device_lost"
-	ConditionSiteLost      Condition = "site_lost"      // all of a site's devices, and it has several
-	ConditionFeedback      Condition = "feedback"       // the actual value does not follow the nominal
-	ConditionServiceDue    Condition = "service_due"    // run hours or starts have reached their threshold
-	ConditionNodeLost      Condition = "node_lost"      // the site's node is overdue
-	ConditionSpoolOverflow Condition = "spool_overflow" // the site's node has dropped records
-	ConditionGuardLost     Condition = "guard_lost"     // the site's node cannot reach the guard service
+	ConditionHigh           Condition = "high"         // above an upper limit
+	ConditionLow            Condition = "low"          // below a lower limit
+	ConditionPlantFault     Condition = "plant_fault"  // in an alarm state, or reporting f2
+	ConditionSensorFault    Condition = "sensor_fault" // reporting f1
+	ConditionDeviceLost     Condition = "device_lost"
+	ConditionSiteLost       Condition = "site_lost"       // all of a site's devices, and it has several
+	ConditionFeedback       Condition = "feedback"        // the actual value does not follow the nominal
+	ConditionServiceDue     Condition = "service_due"     // run hours or starts have reached their threshold
+	ConditionNodeLost       Condition = "node_lost"       // the site's node is overdue
+	ConditionSpoolOverflow  Condition = "spool_overflow"  // the site's node has dropped records
+	ConditionGuardLost      Condition = "guard_lost"      // the site's node cannot reach the guard service
+	ConditionMeterExchanged Condition = "meter_exchanged" // a counter's device has another serial number
 	// ConditionProgramFailed has "program:" and the program's id as its Device.
 	ConditionProgramFailed Condition = "program_failed"
 

@@ -39,7 +39,7 @@ type Action string
 const (
 	ActionProgram Action = "program" // a program's command
 	ActionHold    Action = "hold"    // a command that starts an override
-	ActionRelease Action = "release" // the end of an override; nothing is sent
+	ActionRelease Action = "release" // the end of an override
 )
 
 // Command is the record of one command. A command that is sent is recorded twice under one ID: as
@@ -73,7 +73,15 @@ type Setting struct {
 	Actor    string       `json:"actor,omitempty"`
 	Program  bool         `json:"program,omitempty"` // the actor is a program
 	Override *Override    `json:"override,omitempty"`
+	Occupied bool         `json:"occupied,omitempty"` // the device may hold an override's value, which it must be told to give up
 	Tuning   *Tuning      `json:"tuning,omitempty"`
+	Meter    Meter        `json:"meter,omitzero"`
+}
+
+// Meter is the meter that a counter's device reads.
+type Meter struct {
+	Serial string   `json:"serial"`
+	Last   *float64 `json:"last,omitempty"` // its last reading, while the point has none that is good
 }
 
 // Tuning has the parameters that a program has given a point, and those of the site's document at that

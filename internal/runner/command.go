@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/driver"
@@ -59,6 +60,10 @@ func (s *Site) enqueue(request engine.Request) {
 	request.ID = rand.Text()
 	p, _ := s.engine.Point(request.Address)
 	d := s.devices[p.Config.Device]
+	same := func(r engine.Request) bool { return r.Action == request.Action && r.Address == request.Address }
+	if request.Action == record.ActionRelease && (d == nil || len(d.queue) >= maxQueued || slices.ContainsFunc(d.queue, same)) {
+		return // the engine asks again
+	}
 	if d == nil || len(d.queue) >= maxQueued {
 		order, _ := s.engine.Check(point.At(time.Now()), request, nil)
 		order.Command = order.Refuse(record.RefusalAway, "the device is busy with other commands")
@@ -71,7 +76,11 @@ func (s *Site) enqueue(request engine.Request) {
 	}
 	go func() {
 		for more := true; more; {
-			_, _ = s.Command(context.Background(), request) // it is recorded, and fails only for a point that is gone
+			if request.Action == record.ActionRelease {
+				s.vacate(d, request)
+			} else {
+				_, _ = s.Command(context.Background(), request) // it is recorded, and fails only for a point that is gone
+			}
 			s.mu.Lock()
 			if d.queue = d.queue[1:]; len(d.queue) > 0 {
 				request = d.queue[0]
@@ -140,7 +149,11 @@ func (s *Site) send(ctx context.Context, d *device, request engine.Request, orde
 		// Once begun, the write is seen through even if whoever asked for it has gone.
 		writing, cancel := context.WithDeadline(trace.With(context.WithoutCancel(ctx), &d.trace), deadline)
 		defer cancel()
-		order.Command = withOutcome(order.Command, d.writer.Write(writing, order.Index, order.Raw))
+		write := d.writer.Write
+		if order.Overriding {
+			write = d.writer.(driver.Overrider).Override
+		}
+		order.Command = withOutcome(order.Command, write(writing, order.Index, order.Raw))
 	}
 	s.finish(order)
 	return order

@@ -1,8 +1,10 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -110,10 +112,7 @@ func (g *gateway) run(ctx context.Context) {
 		if ctx.Err() != nil {
 			return
 		}
-		if g.enter(GatewayState{Reason: fmt.Sprint(err)}) {
-			g.trace.Lost(fmt.Errorf("%v", err))
-			env.Log.Error("the gateway does not serve", "error", err)
-		}
+		g.Down(cmp.Or(err, errors.New("it has ended")))
 		select {
 		case <-time.After(gatewayPause):
 		case <-ctx.Done():
@@ -149,6 +148,14 @@ func (g *gateway) enter(state GatewayState) bool {
 // Ready implements driver.Host.
 func (g *gateway) Ready(address string) { g.enter(GatewayState{Address: address}) }
 
+// Down implements driver.Host.
+func (g *gateway) Down(reason error) {
+	if g.enter(GatewayState{Reason: reason.Error()}) {
+		g.trace.Lost(reason)
+		g.site.env.Log.Error("the gateway does not serve", "gateway", g.protocol, "error", reason)
+	}
+}
+
 // Watch implements driver.Host.
 func (g *gateway) Watch(c chan<- struct{}) (stop func()) { return g.site.Watch(c) }
 
@@ -161,7 +168,7 @@ func (g *gateway) Values(since uint64) ([]driver.Value, uint64) {
 		if !offered {
 			continue
 		}
-		v := driver.Value{Index: index, Sample: p.Sample, Nominal: point.NoValue(), Overridden: p.Setting.Override != nil}
+		v := driver.Value{Index: index, Key: p.Key, Sample: p.Sample, Nominal: point.NoValue(), Overridden: p.Setting.Override != nil}
 		if p.Setting.Nominal != nil {
 			v.Nominal = *p.Setting.Nominal
 		}

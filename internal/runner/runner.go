@@ -6,7 +6,9 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"fmt"
 	"log/slog"
+	"path/filepath"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -41,10 +43,14 @@ type Env struct {
 	Log     *slog.Logger
 	// Urgent, if set, is called when a point that reports at once has done so. It must not block.
 	Urgent func()
+	// Dir, if set, is where drivers and gateways keep what must outlast a restart.
+	Dir string
+	// Edit, if set, lets writable gateways change their site's document.
+	Edit EditFunc
 }
 
 func (e Env) forDriver(log *slog.Logger) driver.Env {
-	return driver.Env{Lines: e.Lines, Log: log, Flush: e.Spool.Sync}
+	return driver.Env{Lines: e.Lines, Log: log, Dir: e.Dir, Flush: e.Spool.Sync}
 }
 
 // Site is a running site. Its methods may be called from any goroutine.
@@ -73,6 +79,9 @@ type Site struct {
 // Start runs a site until Stop is called.
 func Start(key point.SiteKey, config engine.Config, past engine.Past, env Env) *Site {
 	env.Log = env.Log.With("site", config.Site.ID)
+	if env.Dir != "" {
+		env.Dir = filepath.Join(env.Dir, fmt.Sprint(key))
+	}
 	s := &Site{key: key, env: env, devices: map[string]*device{}}
 	s.update(func(now point.Millis) {
 		s.engine = engine.New(now, config, past)
@@ -121,7 +130,10 @@ func (s *Site) Feed(readings []engine.Reading) {
 		for n < len(readings) && readings[n].Time == readings[n-1].Time {
 			n++
 		}
-		s.update(func(now point.Millis) { s.engine.Feed(now, readings[:n]) })
+		s.update(func(now point.Millis) {
+			s.engine.Feed(now, readings[:n])
+			s.tellFed(readings[:n])
+		})
 		readings = readings[n:]
 	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/protocol/modbus"
+	"github.com/lzh-scada/lzh/internal/protocol/number"
 	"github.com/lzh-scada/lzh/internal/site"
 )
 
@@ -108,7 +109,7 @@ func (c *channel) raw() float64 {
 		return math.Round(1e6*x) / 1e6
 	case c.Kind == point.Counter:
 		return math.Floor(x + 1e-6) // the allowance keeps a reading that was set from showing one less
-	case c.source.Type != modbus.Float32:
+	case c.source.Type != number.Float32:
 		x = math.Round(x)
 	case c.Kind == point.Measurement:
 		x = math.Round(10*x) / 10

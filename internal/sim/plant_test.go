@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lzh-scada/lzh/internal/protocol/modbus"
+	"github.com/lzh-scada/lzh/internal/protocol/number"
 )
 
 func date(month time.Month, dayOfMonth, hour int) time.Time {
@@ -145,7 +145,7 @@ func TestAnySettingsKeepEveryValueWithinItsRegister(t *testing.T) {
 			if c.calculated() {
 				continue
 			}
-			if _, err := c.source.Fit(c.raw()); err != nil || c.source.Type == modbus.Int16 && math.Abs(c.value()) > 100 {
+			if _, err := c.source.Fit(c.raw()); err != nil || c.source.Type == number.Int16 && math.Abs(c.value()) > 100 {
 				t.Fatalf("%s is %v at %s: %v", c.Address, c.value(), p.time, err)
 			}
 		}

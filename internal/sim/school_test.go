@@ -13,6 +13,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/plantcheck"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/protocol/modbus"
+	"github.com/lzh-scada/lzh/internal/protocol/number"
 	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/site"
 )
@@ -125,12 +126,12 @@ func TestDevicesRefuseWhatTheyCannotTake(t *testing.T) {
 func TestLiveFaultsShowOnTheWireAndPass(t *testing.T) {
 	s, cells := newSchool(), make([]uint16, 2)
 	for running, want := range map[time.Duration]error{
-		3 * time.Minute: modbus.ErrNaN, 8 * time.Minute: modbus.ErrSilent, 9 * time.Minute: nil, 68 * time.Minute: modbus.ErrSilent,
+		3 * time.Minute: number.ErrNaN, 8 * time.Minute: modbus.ErrSilent, 9 * time.Minute: nil, 68 * time.Minute: modbus.ErrSilent,
 	} {
 		s.plant.runTo(s.plant.time.Add(liveStep), liveFaults(running))
 		lightErr := s.device("licht").ReadCells(1, modbus.InputRegisters, 0, cells)
 		airErr := s.device("lueftung").ReadCells(1, modbus.InputRegisters, 16, cells)
-		_, sensorErr := modbus.Source{Type: modbus.Float32}.Decode(cells)
+		_, sensorErr := modbus.Source{Type: number.Float32}.Decode(cells)
 		if err := errors.Join(lightErr, airErr, sensorErr); !errors.Is(err, want) {
 			t.Errorf("after %s: %v, want %v", running, err, want)
 		}

@@ -60,6 +60,7 @@ func (c checker) checkSite() {
 		c.checkWithDrivers()
 		c.checkGateways()
 		c.checkLink()
+		c.checkProfile()
 	}
 }
 

@@ -28,6 +28,7 @@ func (c pointChecker) checkParameters() {
 	c.checkStore()
 	c.checkFlicker()
 	c.checkCommands()
+	c.checkCarried()
 	checkChoice(c.report, c.path("report"), c.Report, Reports()...)
 	if c.Calculate.Counts() != "" && (c.Hidden || c.Mask != 0) {
 		c.add("mask", "run hours and starts are kept in their history, so they cannot be masked or hidden", "mask the point that they count")

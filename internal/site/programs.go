@@ -38,6 +38,7 @@ func (c checker) checkPrograms(library Library) {
 		c.checkLength(document.Index("programs", i)+".text", p.Text, maxText)
 	}
 	c.doc.compile(library, c.report)
+	c.checkDelegated()
 	if c.doc.Region != "" && c.doc.plan.Calendar.Holidays == nil && slices.ContainsFunc(c.doc.plan.Programs, usesHolidays) {
 		c.report.Add("region", "lzh knows no public holidays for "+document.Quote(c.doc.Region), "name a German state, or remove the region and list the holidays in the calendar")
 	}

@@ -122,7 +122,8 @@ func (d *Document) Bindings() []Binding {
 		if b := byID[p.Device]; b != nil && !p.Internal() {
 			b.Points = append(b.Points, i)
 			b.Config.Points = append(b.Config.Points, driver.Point{
-				Address: p.Address, Kind: p.Kind, Unit: p.Unit.Symbol, States: len(p.StateTexts()), Source: p.Source, Target: p.Target, Poll: p.Query.Std(),
+				Address: p.Address, Kind: p.Kind, Unit: p.Unit.Symbol, States: p.StateTexts(), Scaled: len(p.Scale) > 0,
+				Source: p.Source, Target: p.Target, Poll: p.Query.Std(),
 			})
 		}
 	}
@@ -132,7 +133,7 @@ func (d *Document) Bindings() []Binding {
 // DriverConfig returns what a device's driver needs, without its points.
 func (d *Document) DriverConfig(device *Device) driver.Config {
 	return driver.Config{
-		Device: device.ID, Connect: device.Connect, Options: optionsOf(device.Options),
+		Site: d.ID, Device: device.ID, Connect: device.Connect, Options: optionsOf(device.Options),
 		Poll: device.PollInterval(), Timeout: device.ReplyTimeout(), Timezone: driver.Timezone(d.Zone().String()),
 	}
 }

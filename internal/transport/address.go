@@ -82,6 +82,11 @@ const (
 
 // ParseAddress reads a connect URL. It does no I/O. Its error is an *AddressError.
 func ParseAddress(connect string) (Address, error) {
+	return ParseAddressWith(connect, Settings{Baud: 9600, DataBits: 8, Parity: NoParity, StopBits: 1})
+}
+
+// ParseAddressWith is ParseAddress for a protocol whose serial lines usually have other settings than 9600 8N1.
+func ParseAddressWith(connect string, usual Settings) (Address, error) {
 	connect = strings.TrimSpace(connect)
 	if connect == "" {
 		return Address{}, &AddressError{"the device has no address", eitherForm}
@@ -94,7 +99,7 @@ func ParseAddress(connect string) (Address, error) {
 	case TCP:
 		return parseTCP(u)
 	case Serial:
-		return parseSerial(u)
+		return parseSerial(u, usual)
 	default:
 		return Address{}, &AddressError{fmt.Sprintf("there is no kind of line called %q", u.Scheme), eitherForm}
 	}
@@ -121,7 +126,7 @@ func parseTCP(u *url.URL) (Address, error) {
 	return Address{Network: TCP, Name: net.JoinHostPort(host, strconv.FormatUint(port, 10))}, nil
 }
 
-func parseSerial(u *url.URL) (Address, error) {
+func parseSerial(u *url.URL, s Settings) (Address, error) {
 	const fix = "write it like " + serialForm + ", with three slashes"
 	if u.Host != "" || strings.Trim(u.Path, "/") == "" {
 		return Address{}, &AddressError{"a serial port needs its whole path", fix}
@@ -130,7 +135,6 @@ func parseSerial(u *url.URL) (Address, error) {
 	if err != nil {
 		return Address{}, &AddressError{fmt.Sprintf("the settings %q cannot be read", u.RawQuery), fix}
 	}
-	s := Settings{Baud: 9600, DataBits: 8, Parity: NoParity, StopBits: 1}
 	for _, key := range slices.Sorted(maps.Keys(query)) {
 		if len(query[key]) > 1 {
 			return Address{}, &AddressError{key + " is given more than once", "keep one"}

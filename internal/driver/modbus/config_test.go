@@ -12,6 +12,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/protocol/modbus"
+	"github.com/lzh-scada/lzh/internal/protocol/number"
 )
 
 func TestEveryMistakeIsReportedWithAFix(t *testing.T) {
@@ -85,7 +86,7 @@ func TestEveryValueLiesWholeInOneBlockHoweverItIsSplit(t *testing.T) {
 			items[i] = item{index: i, Source: modbus.Source{
 				Table:   modbus.Table(rapid.IntRange(3, 4).Draw(t, "table")),
 				Address: rapid.Uint16Range(0, 400).Draw(t, "address"),
-				Type:    modbus.Type(rapid.IntRange(0, int(modbus.Bit)).Draw(t, "type")),
+				Type:    number.Type(rapid.IntRange(0, int(number.Bit)).Draw(t, "type")),
 			}}
 		}
 		sortItems(items)

@@ -21,12 +21,10 @@ const busyPause = 100 * time.Millisecond
 // poller is the state of one Run. Only that goroutine touches it.
 type poller struct {
 	*device
-	sink driver.Sink
-	log  *slog.Logger
+	log *slog.Logger
 
 	blocks []block
-	replan bool          // a refusal has ended, so the splits that it caused may be needless
-	pause  time.Duration // the last back-off of the present outage
+	replan bool // a refusal has ended, so the splits that it caused may be needless
 
 	cells    []uint16
 	readings []driver.Reading
@@ -79,8 +77,8 @@ func (p *poller) readDue(ctx context.Context) bool {
 		case ctx.Err() != nil:
 			return false
 		case err != nil:
-			p.lose(fmt.Errorf("reading %s: %w", b, err))
-			if !p.backOff(ctx) {
+			p.presence.Lose(fmt.Errorf("reading %s: %w", b, err))
+			if !p.presence.BackOff(ctx) {
 				return false
 			}
 			p.makeAllDue() // all that was read before the outage has gone stale
@@ -100,7 +98,7 @@ func (p *poller) readDue(ctx context.Context) bool {
 // tries, so that commands and neighbours get their turn.
 func (p *poller) read(ctx context.Context, b *block) (halves []block, err error) {
 	priority, retries := transport.Poll, p.retries
-	if p.away.Load() {
+	if p.presence.Away() {
 		priority, retries = transport.Probe, 0
 	}
 	for ; ; retries-- {
@@ -108,7 +106,7 @@ func (p *poller) read(ctx context.Context, b *block) (halves []block, err error)
 			halves, err = p.readOnce(ctx, turn, b)
 			return err
 		})
-		if err == nil || retries == 0 || errors.Is(err, modbus.Busy) && !sleep(ctx, busyPause) {
+		if err == nil || retries == 0 || errors.Is(err, modbus.Busy) && !driver.Sleep(ctx, busyPause) {
 			return halves, err
 		}
 	}
@@ -163,32 +161,5 @@ func (p *poller) report(b *block) {
 		}
 		p.readings = append(p.readings, r)
 	}
-	if p.away.Swap(false) {
-		p.log.Info("the device is back")
-	}
-	p.sink.Report(p.readings)
-}
-
-// lose tells of an outage, unless it is known.
-func (p *poller) lose(reason error) {
-	if !p.away.Swap(true) {
-		p.pause = 0
-		p.log.Warn("the device is away", "error", reason)
-		p.sink.Lost(reason)
-	}
-}
-
-// backOff waits before the next probe, and returns false if ctx ends first.
-func (p *poller) backOff(ctx context.Context) bool {
-	p.pause = min(max(2*p.pause, firstBackOff), lastBackOff)
-	return sleep(ctx, p.pause)
-}
-
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-ctx.Done():
-		return false
-	}
+	p.presence.Report(p.readings)
 }

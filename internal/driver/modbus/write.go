@@ -28,7 +28,7 @@ func (d *device) Write(ctx context.Context, index int, raw float64) error {
 	}
 	d.mu.RLock()
 	defer d.mu.RUnlock()
-	if d.line == nil || d.away.Load() {
+	if d.line == nil || d.presence.Away() {
 		return driver.ErrAway
 	}
 	sent := false

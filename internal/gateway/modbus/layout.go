@@ -7,6 +7,7 @@ import (
 
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/protocol/modbus"
+	"github.com/lzh-scada/lzh/internal/protocol/number"
 )
 
 // layout says where each point lies.
@@ -30,7 +31,7 @@ func (l *layout) place(points []driver.Offered) (mistakes driver.Mistakes) {
 			mistakes = append(mistakes, driver.Mistake{Point: i, Message: wrong.Message, Fix: wrong.Fix})
 			continue
 		}
-		if place.Type == modbus.Bit && len(p.States) != 2 {
+		if place.Type == number.Bit && len(p.States) != 2 {
 			mistakes = append(mistakes, driver.Mistake{Point: i, Message: "one bit holds only a point with two states", Fix: "name a register"})
 		}
 		for _, other := range l.within(place.Table, int(place.Address), place.Size()) {

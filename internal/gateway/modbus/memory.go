@@ -54,8 +54,7 @@ func (m *memory) ReadCells(unit uint8, table modbus.Table, address uint16, cells
 		if v.Good() && v.Time != 0 && place.Encode(into, v.Value) == nil {
 			continue
 		}
-		isFloat := place.Type == modbus.Float32 || place.Type == modbus.Float64
-		if !isFloat && !m.marks || !place.EncodeMarker(into) {
+		if place.Type.Whole() && !m.marks || !place.EncodeMarker(into) {
 			return modbus.DeviceFailure
 		}
 	}

@@ -5,23 +5,18 @@ import (
 	"errors"
 	"net"
 	"os"
-	"sync"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/transport"
 )
 
 const (
-	// MaxConnections is the most clients that a Server serves at once. Further ones are hung up on.
-	MaxConnections = 256
 	// idleLimit is how long a network client may stay silent before it is hung up on.
 	idleLimit = 10 * time.Minute
 	// sendLimit is how long a client may leave a reply unread.
 	sendLimit = 10 * time.Second
 	// requestGap is the silence after which an unfinished RTU request is given up.
 	requestGap = 50 * time.Millisecond
-	// acceptPause is the wait after a failed accept, as when the process is out of descriptors.
-	acceptPause = 100 * time.Millisecond
 )
 
 // ErrSilent is returned by a Handler to send no reply, as for another device's unit on a bus.
@@ -45,33 +40,10 @@ type Server struct {
 // Serve answers the listener's clients until ctx ends, and then returns nil. It closes the listener
 // and all connections.
 func (s Server) Serve(ctx context.Context, listener net.Listener) error {
-	var clients sync.WaitGroup
-	defer clients.Wait()
-	serving, stop := context.WithCancel(ctx)
-	defer stop()
-	defer listener.Close()
-	context.AfterFunc(serving, func() { _ = listener.Close() })
-
-	slots := make(chan struct{}, MaxConnections)
-	for {
-		conn, err := listener.Accept()
-		if errors.Is(err, net.ErrClosed) {
-			return unlessEnded(ctx, err)
-		}
-		if err != nil {
-			time.Sleep(acceptPause)
-			continue
-		}
-		select {
-		case slots <- struct{}{}:
-			clients.Go(func() {
-				defer func() { <-slots }()
-				_ = s.serve(serving, conn, idleLimit) // one client's failure ends only its connection
-			})
-		default:
-			_ = conn.Close()
-		}
-	}
+	transport.Serve(ctx, listener, func(conn net.Conn) {
+		_ = s.serve(ctx, conn, idleLimit) // one client's failure ends only its connection
+	})
+	return unlessEnded(ctx, net.ErrClosed)
 }
 
 // ServePort answers on one port, such as a serial line, until it fails or ctx ends. In the latter

@@ -114,7 +114,7 @@ func TestServerAgainstMbpoll(t *testing.T) {
 
 func TestServerHangsUpOnTooManyClients(t *testing.T) {
 	address := listen(t, Server{MBAP, new(memory)})
-	for i := range MaxConnections + 1 {
+	for i := range transport.MaxConnections + 1 {
 		conn, err := net.Dial("tcp", address)
 		if err != nil {
 			t.Fatal(err)
@@ -124,7 +124,7 @@ func TestServerHangsUpOnTooManyClients(t *testing.T) {
 		if err == nil {
 			_, err = conn.Read(make([]byte, 1))
 		}
-		if (err == nil) != (i < MaxConnections) {
+		if (err == nil) != (i < transport.MaxConnections) {
 			t.Fatalf("client %d: %v", i+1, err)
 		}
 	}

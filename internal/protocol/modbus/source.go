@@ -5,25 +5,27 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/lzh-scada/lzh/internal/protocol/number"
 )
 
 // Source says where a value lies in a device and how it is coded.
 type Source struct {
 	Table   Table
 	Address uint16 // as on the wire, counted from 0
-	Type    Type
+	Type    number.Type
 	Order   Order
 	Bit     uint8 // for the type Bit in a register: 0 is the lowest, 15 the highest
 }
 
 // Size returns the number of cells that the value takes.
-func (s Source) Size() int { return types[s.Type].cells }
+func (s Source) Size() int { return (s.Type.Bits() + 15) / 16 }
 
 // End returns the address after the value's last cell.
 func (s Source) End() int { return int(s.Address) + s.Size() }
 
 // IsRegisterBit reports whether the value shares its register with fifteen others.
-func (s Source) IsRegisterBit() bool { return s.Type == Bit && !s.Table.HoldsBits() }
+func (s Source) IsRegisterBit() bool { return s.Type == number.Bit && !s.Table.HoldsBits() }
 
 // String returns the source in the notation that ParseSource reads.
 func (s Source) String() string {
@@ -31,7 +33,7 @@ func (s Source) String() string {
 	switch {
 	case s.IsRegisterBit():
 		return fmt.Sprintf("%s.%d", place, s.Bit)
-	case s.Type == Bit:
+	case s.Type == number.Bit:
 		return place
 	case s.Order == ABCD:
 		return fmt.Sprintf("%s:%s", place, s.Type)
@@ -119,7 +121,7 @@ func (s *Source) parseReference(text string) error {
 }
 
 func (s *Source) parseBit(text string, given bool, coding []string) error {
-	s.Type = Bit
+	s.Type = number.Bit
 	if given {
 		if s.Table.HoldsBits() {
 			return &SourceError{fmt.Sprintf("the %s table holds single bits", s.Table), "write " + s.String()}
@@ -141,14 +143,10 @@ func (s *Source) parseCoding(coding []string) error {
 		return &SourceError{"nothing may follow the byte order", sourceForms}
 	}
 	if len(coding) > 0 {
-		i := slices.IndexFunc(types[:Bit], func(t typeFacts) bool { return t.name == coding[0] })
-		if i < 0 {
-			return &SourceError{
-				fmt.Sprintf("%q is no type", coding[0]),
-				"use uint16, int16, uint32, int32, uint64, int64, float32 or float64",
-			}
+		var known bool
+		if s.Type, known = number.Parse(coding[0]); !known || s.Type.Bits() < 16 {
+			return &SourceError{fmt.Sprintf("%q is no type", coding[0]), "use one of " + strings.Join(number.Names(16), ", ")}
 		}
-		s.Type = Type(i)
 	}
 	if len(coding) > 1 {
 		i := slices.Index(orderNames, coding[1])

@@ -8,20 +8,22 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/lzh-scada/lzh/internal/protocol/number"
 )
 
 var goodSources = map[string]Source{
 	"holding:0":               {Table: HoldingRegisters},
-	"input:10:float32:cdab":   {Table: InputRegisters, Address: 10, Type: Float32, Order: CDAB},
-	" Holding : 0x1F : INT64": {Table: HoldingRegisters, Address: 31, Type: Int64},
+	"input:10:float32:cdab":   {Table: InputRegisters, Address: 10, Type: number.Float32, Order: CDAB},
+	" Holding : 0x1F : INT64": {Table: HoldingRegisters, Address: 31, Type: number.Int64},
 	"holding:010":             {Table: HoldingRegisters, Address: 10},
-	"holding:7.3":             {Table: HoldingRegisters, Address: 7, Type: Bit, Bit: 3},
-	"coil:5":                  {Table: Coils, Address: 5, Type: Bit},
-	"discrete:1":              {Table: DiscreteInputs, Address: 1, Type: Bit},
-	"40001:int16":             {Table: HoldingRegisters, Type: Int16},
-	"00001":                   {Table: Coils, Type: Bit},
-	"19999":                   {Table: DiscreteInputs, Address: 9998, Type: Bit},
-	"30011.15":                {Table: InputRegisters, Address: 10, Type: Bit, Bit: 15},
+	"holding:7.3":             {Table: HoldingRegisters, Address: 7, Type: number.Bit, Bit: 3},
+	"coil:5":                  {Table: Coils, Address: 5, Type: number.Bit},
+	"discrete:1":              {Table: DiscreteInputs, Address: 1, Type: number.Bit},
+	"40001:int16":             {Table: HoldingRegisters, Type: number.Int16},
+	"00001":                   {Table: Coils, Type: number.Bit},
+	"19999":                   {Table: DiscreteInputs, Address: 9998, Type: number.Bit},
+	"30011.15":                {Table: InputRegisters, Address: 10, Type: number.Bit, Bit: 15},
 	"400001":                  {Table: HoldingRegisters},
 	"365536":                  {Table: InputRegisters, Address: 65535},
 }
@@ -110,12 +112,12 @@ func TestWhatIsNoValue(t *testing.T) {
 		cells  []uint16
 		want   error
 	}{
-		{":float32", []uint16{0xFFFF, 0xFFFF}, ErrNaN},
-		{":float32", []uint16{0xFF80, 0}, ErrInfinite},
-		{":float64", []uint16{0x7FF0, 0, 0, 0}, ErrInfinite},
-		{":uint64", []uint16{0x0020, 0, 0, 1}, ErrInexact},
-		{":int64", []uint16{0xFFDF, 0xFFFF, 0xFFFF, 0xFFFF}, ErrInexact},
-		{":int64", []uint16{0x8000, 0, 0, 0}, ErrInexact},
+		{":float32", []uint16{0xFFFF, 0xFFFF}, number.ErrNaN},
+		{":float32", []uint16{0xFF80, 0}, number.ErrInfinite},
+		{":float64", []uint16{0x7FF0, 0, 0, 0}, number.ErrInfinite},
+		{":uint64", []uint16{0x0020, 0, 0, 1}, number.ErrInexact},
+		{":int64", []uint16{0xFFDF, 0xFFFF, 0xFFFF, 0xFFFF}, number.ErrInexact},
+		{":int64", []uint16{0x8000, 0, 0, 0}, number.ErrInexact},
 	} {
 		if got, err := coded(t, c.coding).Decode(c.cells); !errors.Is(err, c.want) {
 			t.Errorf("%04X as %s = %v, %v", c.cells, c.coding, got, err)
@@ -146,7 +148,7 @@ func TestWhatIsReadCanBeWrittenBackUnchanged(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := Source{
 			Table: HoldingRegisters,
-			Type:  Type(rapid.IntRange(0, int(Float64)).Draw(t, "type")), Order: Order(rapid.IntRange(0, 3).Draw(t, "order")),
+			Type:  number.Type(rapid.IntRange(0, int(number.Float64)).Draw(t, "type")), Order: Order(rapid.IntRange(0, 3).Draw(t, "order")),
 		}
 		cells := rapid.SliceOfN(rapid.Uint16(), s.Size(), s.Size()).Draw(t, "cells")
 		value, err := s.Decode(cells)

@@ -24,9 +24,10 @@ import (
 // Site is a running site.
 type Site struct {
 	*runner.Site
-	tb    testing.TB
-	spool memory
-	keys  map[string]point.Key
+	tb     testing.TB
+	spool  memory
+	keys   map[string]point.Key
+	saving sync.Mutex
 }
 
 // Start runs a site document, as site "a" unless it has an id, until the test ends.
@@ -34,6 +35,9 @@ func Start(tb testing.TB, document string) *Site {
 	tb.Helper()
 	s := &Site{tb: tb, keys: map[string]point.Key{}}
 	env := runner.Env{Drivers: drivers.All(), Lines: &transport.Lines{}, Spool: &s.spool, Log: slog.New(slog.DiscardHandler)}
+	env.Edit = s.edit
+	s.saving.Lock()
+	defer s.saving.Unlock()
 	s.Site = runner.Start(1, s.read(document), engine.Past{}, env)
 	tb.Cleanup(s.Stop)
 	return s
@@ -42,7 +46,19 @@ func Start(tb testing.TB, document string) *Site {
 // Save puts another document in force.
 func (s *Site) Save(document string) {
 	s.tb.Helper()
+	s.saving.Lock()
+	defer s.saving.Unlock()
 	s.Configure(s.read(document), nil)
+}
+
+func (s *Site) edit(_, _ string, edit func(*site.Document, site.Library) (*site.Document, error)) error {
+	s.saving.Lock()
+	defer s.saving.Unlock()
+	doc, err := edit(s.Document(), site.Library{})
+	if err == nil {
+		s.Configure(s.withKeys(doc), nil)
+	}
+	return err
 }
 
 func (s *Site) read(document string) engine.Config {
@@ -53,6 +69,10 @@ func (s *Site) read(document string) engine.Config {
 			s.tb.Fatal(err)
 		}
 	}
+	return s.withKeys(doc)
+}
+
+func (s *Site) withKeys(doc *site.Document) engine.Config {
 	config := engine.Config{Site: doc}
 	for i := range doc.Points {
 		address := doc.Points[i].Address

@@ -1,0 +1,59 @@
+package engine
+
+import (
+	"time"
+
+	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/record"
+)
+
+// vacateEvery is how often a device is asked to give up an override's value, until it has answered.
+const vacateEvery = 5 * time.Second
+
+// leftOver reports whether the device may still hold the value of an override that is over.
+func (p *pointState) leftOver() bool { return p.occupied && p.override == nil && p.device != nil }
+
+func (p *pointState) vacateDueAt() point.Millis {
+	if !p.leftOver() {
+		return never
+	}
+	return p.vacateAt
+}
+
+// vacate requests the release of what is left over, and plans the next request.
+func (e *Engine) vacate(p *pointState) {
+	if p.vacateDueAt() > e.now {
+		return
+	}
+	p.vacateAt = e.now.Add(vacateEvery)
+	e.effects.Requests = append(e.effects.Requests, Request{Actor: p.last.Actor, Action: record.ActionRelease, Address: p.config.Address})
+	e.schedule(&p.timer)
+}
+
+// LeftOver returns the order that releases an ended override in its device, or false if there is none to release.
+func (e *Engine) LeftOver(now point.Millis, r Request) (Order, bool) {
+	p := e.point(r.Address)
+	if p == nil || !p.leftOver() {
+		return Order{}, false
+	}
+	return Order{Command: p.command(now, r, point.NoValue()), Index: p.deviceIndex}, true
+}
+
+// Vacated takes note that the device has answered that order, with yes or no.
+func (e *Engine) Vacated(now point.Millis, address string) {
+	e.begin(now)
+	p := e.point(address)
+	if p == nil || !p.leftOver() {
+		return
+	}
+	if p.occupied = false; !p.last.Program {
+		p.last.Nominal = nil // it was the override's
+		if p.wish != nil {
+			// It may have been passed over because the override had the same value.
+			p.wish.open, p.wish.always, p.wish.notBefore = true, true, 0
+		}
+	}
+	e.saveSetting(p)
+	e.outdate(p)
+	e.settle(now)
+}
