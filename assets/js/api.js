@@ -63,7 +63,7 @@ function explain(status) {
  */
 async function request(url, init, revive) {
   try {
-    const response = await fetch(url, { ...init, signal: AbortSignal.timeout(PATIENCE) });
+    const response = await fetch(url, { signal: AbortSignal.timeout(PATIENCE), ...init });
     const body = response.status === 204 ? {} : JSON.parse(await response.text(), revive);
     return response.ok ? body : new Failure(response.status, body);
   } catch {
@@ -98,6 +98,17 @@ export const send = (method, path, body, query) =>
  * @returns {Promise<T | Failure>}
  */
 export const post = (path, body) => send("POST", path, body);
+
+/**
+ * Posts a request whose answer takes as long as it takes.
+ * @template T
+ * @param {string} path
+ * @param {object | undefined} body
+ * @param {AbortSignal} signal gives it up
+ * @returns {Promise<T | Failure>}
+ */
+export const postAndWait = (path, body, signal) =>
+  request(apiURL(path), { method: "POST", body: JSON.stringify(body), signal, headers: { "Content-Type": "application/json", "X-CSRF-Token": root.dataset.csrf ?? "" } });
 
 /**
  * Saves a document as it was typed, so that the lines of its mistakes are right.

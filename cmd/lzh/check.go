@@ -18,9 +18,10 @@ import (
 )
 
 type checkCommand struct {
-	File    *os.File `arg:"" help:"A site document in YAML or JSON, or a point list in CSV or xlsx; - is standard input."`
-	JSON    bool     `help:"Print the points as JSON."`
-	Decimal string   `help:"point or comma, where a point list does not show which." placeholder:"MARK"`
+	File       *os.File `arg:"" help:"A site document in YAML or JSON, or a point list in CSV or xlsx; - is standard input."`
+	Companions []string `arg:"" optional:"" type:"existingfile" help:"Further files of the list, such as an EDE file's state texts; by default those beside it that are named alike."`
+	JSON       bool     `help:"Print the points as JSON."`
+	Decimal    string   `help:"point or comma, where a point list does not show which." placeholder:"MARK"`
 }
 
 func readAll(file *os.File) ([]byte, error) {
@@ -57,7 +58,9 @@ func (c *checkCommand) Run() error {
 	}
 	check := checkDocument
 	if isPointList(in) {
-		check = checkPointList
+		if check, err = checkPointList, c.addCompanions(in); err != nil {
+			return err
+		}
 	}
 	points, summary, err := check(in)
 	if err != nil {
@@ -70,6 +73,32 @@ func (c *checkCommand) Run() error {
 	out := json.NewEncoder(os.Stdout)
 	out.SetIndent("", "  ")
 	return out.Encode(pointlist.JSON{Points: append([]site.Point{}, points...)})
+}
+
+func (c *checkCommand) addCompanions(in *pointlist.Input) error {
+	paths := c.Companions
+	if len(paths) == 0 {
+		folder := filepath.Dir(c.File.Name())
+		beside, _ := os.ReadDir(folder) // a list is also read without them
+		for _, entry := range beside {
+			if pointlist.Accompanies(entry.Name(), in.Files[0].Name) {
+				paths = append(paths, filepath.Join(folder, entry.Name()))
+				fmt.Fprintln(os.Stderr, "reading", entry.Name(), "with it")
+			}
+		}
+	}
+	for _, path := range paths {
+		file, err := os.Open(path) //nolint:gosec // the user names it
+		if err != nil {
+			return err
+		}
+		data, err := readAll(file)
+		if err := errors.Join(err, file.Close()); err != nil {
+			return err
+		}
+		in.Files = append(in.Files, pointlist.File{Name: filepath.Base(path), Data: data})
+	}
+	return nil
 }
 
 // isPointList goes by the content. The name decides for a file too faulty to tell, so that it gets the

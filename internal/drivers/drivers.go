@@ -3,12 +3,18 @@ package drivers
 
 import (
 	"github.com/lzh-scada/lzh/internal/driver"
+	bacnetdriver "github.com/lzh-scada/lzh/internal/driver/bacnet"
+	fnddriver "github.com/lzh-scada/lzh/internal/driver/fnd"
 	mbusdriver "github.com/lzh-scada/lzh/internal/driver/mbus"
 	modbusdriver "github.com/lzh-scada/lzh/internal/driver/modbus"
 	mqttdriver "github.com/lzh-scada/lzh/internal/driver/mqtt"
 	s7driver "github.com/lzh-scada/lzh/internal/driver/s7"
+	bacnetgateway "github.com/lzh-scada/lzh/internal/gateway/bacnet"
+	fndgateway "github.com/lzh-scada/lzh/internal/gateway/fnd"
 	modbusgateway "github.com/lzh-scada/lzh/internal/gateway/modbus"
 	mqttgateway "github.com/lzh-scada/lzh/internal/gateway/mqtt"
+	"github.com/lzh-scada/lzh/internal/protocol/bacnet"
+	"github.com/lzh-scada/lzh/internal/protocol/fnd"
 	"github.com/lzh-scada/lzh/internal/protocol/mbus"
 	"github.com/lzh-scada/lzh/internal/protocol/modbus"
 	"github.com/lzh-scada/lzh/internal/protocol/mqtt"
@@ -18,6 +24,14 @@ import (
 // All returns every protocol under the name that a site document gives it.
 func All() driver.Catalog {
 	return driver.Catalog{
+		"bacnet": {
+			Title: "BACnet/IP", Evidence: driver.Peer, Describe: bacnet.Describe, Browses: true, Scans: true,
+			New: bacnetdriver.New, Device: bacnetdriver.Form, NewGateway: bacnetgateway.New, Gateway: bacnetgateway.Form,
+		},
+		"fnd": {
+			Title: "FND", Evidence: driver.PartlyAssumed, Describe: fnd.Describe, Browses: true,
+			New: fnddriver.New, Device: fnddriver.Form, NewGateway: fndgateway.New, Gateway: fndgateway.Form,
+		},
 		"mbus": {
 			Title: "M-Bus", Evidence: driver.Specification, Describe: mbus.Describe,
 			New: mbusdriver.New, Device: mbusdriver.Form, Browses: true, Scans: true,

@@ -32,6 +32,7 @@ type Format struct {
 func Formats() []Format {
 	return []Format{
 		{"json", isJSON, readJSON},
+		{"ede", isEDE, readEDE},
 		{"table", isTable, readTable},
 	}
 }
@@ -47,6 +48,8 @@ type Input struct {
 	Files []File // a list, and any companions that its format has
 	// Device is given to each point that has a source but no device. Sources are in its driver's notation.
 	Device string
+	// Devices are those of the site, for a format that names devices in its own way. It is nil without a site.
+	Devices []site.Device
 	// Decimal settles numbers such as 1.234 where the file does not.
 	Decimal tabular.Decimal
 	// Matches gives headings their keys where the user has chosen them. An empty key leaves a column out.

@@ -82,10 +82,10 @@ func (c checker) checkDevices() map[string]int {
 
 func (c checker) checkDevice(path string, device *Device) {
 	if c.drivers[device.Driver].New == nil {
-		c.report.Add(path+".driver", "there is no driver "+document.Quote(device.Driver), document.Suggest(device.Driver, c.drivers.Drivers()))
+		c.report.Add(document.Field(path, "driver"), "there is no driver "+document.Quote(device.Driver), document.Suggest(device.Driver, c.drivers.Drivers()))
 	}
-	c.checkSpan(path+".poll", device.PollInterval(), minPoll, maxPoll)
-	c.checkSpan(path+".timeout", device.ReplyTimeout(), time.Millisecond, maxTimeout)
+	c.checkSpan(document.Field(path, "poll"), device.PollInterval(), minPoll, maxPoll)
+	c.checkSpan(document.Field(path, "timeout"), device.ReplyTimeout(), time.Millisecond, maxTimeout)
 }
 
 // checkWithDrivers has each device's driver plan its requests, which finds wrong addresses and options.

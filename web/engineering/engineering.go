@@ -135,7 +135,12 @@ func (p pages) importList(r *http.Request, d Desk) (templ.Component, error) {
 	if len(d.Devices) == 1 {
 		target = d.Devices[0].ID
 	}
-	return importPage(d, target), nil
+	protocols, err := p.Centre.Protocols(r.Context())
+	browses := map[string]bool{}
+	for _, protocol := range protocols {
+		browses[protocol.Name] = protocol.Browses
+	}
+	return importPage(d, target, browses), err
 }
 
 func (p pages) documents(r *http.Request, d Desk) (templ.Component, error) {

@@ -6,6 +6,7 @@ import { amount } from "../format.js";
 import { t } from "../i18n.js";
 import { ask } from "../programs/ask.js";
 import { change, listOf, optionsOf, pagePath, showMistakes, typed, whenSubmitted } from "./form.js";
+import "./scan.js";
 
 /**
  * @typedef {{source: string, raw: number | null, reason?: string}} Reading

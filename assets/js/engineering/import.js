@@ -1,4 +1,4 @@
-// The import of a point list: its preview, the matching of columns to keys, and the receipt.
+// The import of a point list, from files or from the device itself: its preview, the matching of columns to keys, and the receipt.
 
 /** @import { Comparison } from "./differences.js" */
 import { Failure, apiURL, latest, postFile, sitePath } from "../api.js";
@@ -6,16 +6,22 @@ import { find, findAs, make, setText, verbatim } from "../dom.js";
 import { t } from "../i18n.js";
 import { differences, summary } from "./differences.js";
 import { change, mistakeLine, showMistakes, whenSubmitted } from "./form.js";
+import { search } from "./search.js";
 
 /**
  * @typedef {{heading: string, key: string, example: string}} Column
- * @typedef {Comparison & {revision: number, skipped: {where: string, name: string, reason: string}[], skipped_count: number,
+ * @typedef {{where: string, name: string, reason: string}} Skipped
+ * @typedef {{points: object[], skipped: Skipped[], failure?: string}} Discovery
+ * @typedef {Comparison & {revision: number, skipped: Skipped[], skipped_count: number,
  *   columns: Column[], notes: string[], problems: {path?: string, message: string, fix?: string}[]}} Report
  */
 
 const MAX_MEGABYTES = 32;
+const MAX_SKIPPED = 500;
 const form = findAs("#import", HTMLFormElement);
 const picker = findAs("[name=file]", HTMLInputElement, form);
+const device = findAs("[name=device]", HTMLSelectElement, form);
+const browser = findAs("#browse", HTMLButtonElement);
 const store = findAs("#store", HTMLButtonElement);
 const progress = findAs("progress", HTMLProgressElement, form);
 const columns = findAs("#columns", HTMLDetailsElement);
@@ -24,6 +30,8 @@ const columns = findAs("#columns", HTMLDetailsElement);
 const matches = new Map();
 /** The files as they were when they were picked, so that what is imported is what was previewed. @type {FormData | undefined} */
 let files;
+/** What the device has answered, if the files are made of that. @type {Discovery | undefined} */
+let discovery;
 let previewedOn = "";
 
 /** @param {string} path @param {FormData} body @param {Record<string, string>} [basis] @returns {Promise<Report | Failure>} */
@@ -78,12 +86,14 @@ const preview = latest(async (overtaken) => {
   if (overtaken()) return;
   showMistakes(form, answer);
   if (!answer || answer instanceof Failure) showPanel("example");
+  else if (discovery) showPreview({ ...answer, skipped: discovery.skipped.slice(0, MAX_SKIPPED), skipped_count: discovery.skipped.length });
   else showPreview(answer);
 });
 
 async function readFiles() {
   const picked = [...(picker.files ?? [])];
-  files = undefined;
+  files = discovery = undefined;
+  if (!browser.disabled) find("#browse-status").replaceChildren();
   await preview();
   if (picked.reduce((size, file) => size + file.size, 0) > MAX_MEGABYTES << 20) {
     return showMistakes(form, new Failure(413, { errors: [{ location: "file", message: t("documents.too_large", { Name: picked[0]?.name ?? "", Size: MAX_MEGABYTES }) }] }));
@@ -94,12 +104,38 @@ async function readFiles() {
   return preview();
 }
 
+async function readDevice() {
+  const status = find("#browse-status");
+  picker.value = "";
+  await readFiles();
+  picker.disabled = device.disabled = true;
+  /** @type {Discovery | Failure | undefined} */
+  const answer = await search(browser, status, `${sitePath()}/devices/${encodeURIComponent(device.value)}/discovery`);
+  picker.disabled = device.disabled = false;
+  showMistakes(form, answer);
+  if (!answer || answer instanceof Failure) return;
+  if (answer.failure) status.append(make("p", "notice failed", make("strong", "", t("discovery.incomplete")), verbatim(answer.failure)));
+  if (answer.failure && !answer.points.length) return;
+  discovery = answer;
+  files = new FormData();
+  files.append("file", new Blob([JSON.stringify({ points: answer.points })]), "device.json");
+  return preview();
+}
+
+function offerReading() {
+  find("#browsing").hidden = !device.selectedOptions[0]?.hasAttribute("data-browses");
+}
+
+browser.addEventListener("click", readDevice);
+device.addEventListener("change", offerReading);
+offerReading();
+
 // Without this, picking a file again after mending it would go unnoticed.
 picker.addEventListener("click", () => {
   picker.value = "";
   readFiles();
 });
-form.addEventListener("change", ({ target }) => (target === picker ? readFiles() : preview()));
+form.addEventListener("change", ({ target }) => (target === picker || (target === device && discovery) ? readFiles() : preview()));
 
 whenSubmitted(form, () => {
   const body = files;
