@@ -28,9 +28,7 @@ type Editor interface {
 // Delegator is what the driver.Sink of a running site also is, for a driver whose device takes over part of its work.
 type Delegator interface {
 	Document() *site.Document
-	Point(address string) (engine.Point, bool)
 	Programs() []engine.Program
-	Watch(c chan<- struct{}) (stop func())
 	// Deliver is engine.Engine.Deliver.
 	Deliver(given engine.Program, refusal string)
 }
@@ -115,12 +113,6 @@ func (s *Site) tellFed(readings []engine.Reading) {
 
 // Document implements Delegator.
 func (d *device) Document() *site.Document { return d.site.Document() }
-
-// Point implements Delegator.
-func (d *device) Point(address string) (engine.Point, bool) { return d.site.Point(address) }
-
-// Watch implements Delegator.
-func (d *device) Watch(c chan<- struct{}) (stop func()) { return d.site.Watch(c) }
 
 // Programs implements Delegator. It returns those that run in the device.
 func (d *device) Programs() []engine.Program {
