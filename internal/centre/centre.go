@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"path/filepath"
 	"os"
-	"path/filepath"
 	"sync"
 	"sync/atomic"
 	"time"
