@@ -45,7 +45,7 @@ packages-demo:
 
 packages-test:
 	@scripts/install-packages postgresql gcc libc6-dev chromium-headless-shell fonts-dejavu-core npm \
-		python3-pymodbus python3-serial-asyncio python3-aiosmtpd socat mbpoll \
+		python3-pymodbus python3-serial-asyncio python3-aiosmtpd socat mbpoll knxd knxd-tools iproute2 \
 		g++ tshark mosquitto mosquitto-clients
 
 $(GOLANGCI):

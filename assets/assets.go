@@ -19,6 +19,11 @@ const Prefix = "/assets/"
 //go:embed css js translations icon.svg icons worker/worker.js lib/uplot/*.js lib/uplot/*.css lib/uplot/LICENSE
 var Files embed.FS
 
+// Profiles are the device profiles, which only the server reads.
+//
+//go:embed profiles
+var Profiles embed.FS
+
 // fingerprint changes with any file. One for all lets modules import each other by relative paths.
 var fingerprint = sync.OnceValue(func() string {
 	hash := sha256.New()

@@ -18,10 +18,12 @@ import (
 )
 
 type checkCommand struct {
-	File       *os.File `arg:"" help:"A site document in YAML or JSON, or a point list in CSV or xlsx; - is standard input."`
-	Companions []string `arg:"" optional:"" type:"existingfile" help:"Further files of the list, such as an EDE file's state texts; by default those beside it that are named alike."`
-	JSON       bool     `help:"Print the points as JSON."`
-	Decimal    string   `help:"point or comma, where a point list does not show which." placeholder:"MARK"`
+	File       *os.File          `arg:"" help:"A site document in YAML or JSON, or a point list in CSV, xlsx or a format of ETS; - is standard input."`
+	Companions []string          `arg:"" optional:"" type:"existingfile" help:"Further files of the list, such as an EDE file's state texts; by default those beside it that are named alike."`
+	JSON       bool              `help:"Print the points as JSON."`
+	Decimal    string            `help:"point or comma, where a point list does not show which." placeholder:"MARK"`
+	Choice     map[string]string `help:"Settles what a point list leaves open, such as numbering=from_1." placeholder:"NAME=VALUE"`
+	Match      map[string]string `help:"Gives a point list's column its key." placeholder:"HEADING=KEY"`
 }
 
 func readAll(file *os.File) ([]byte, error) {
@@ -53,6 +55,7 @@ func (c *checkCommand) Run() error {
 		return err
 	}
 	in := &pointlist.Input{Files: []pointlist.File{{Name: filepath.Base(c.File.Name()), Data: data}}}
+	in.Choices, in.Matches = c.Choice, c.Match
 	if in.Decimal, err = tabular.ParseDecimal(c.Decimal); err != nil {
 		return err
 	}
@@ -109,7 +112,7 @@ func isPointList(in *pointlist.Input) bool {
 		return false
 	}
 	_, known := pointlist.Recognise(in)
-	return known || slices.Contains([]string{".csv", ".tsv", ".xlsx", ".xls"}, extension)
+	return known || slices.Contains([]string{".csv", ".tsv", ".xlsx", ".xls", ".esf", ".xml"}, extension)
 }
 
 func checkDocument(in *pointlist.Input) (points []site.Point, summary string, err error) {
@@ -130,6 +133,11 @@ func checkPointList(in *pointlist.Input) (points []site.Point, summary string, e
 	}
 	for _, note := range list.Notes {
 		fmt.Fprintln(os.Stderr, note)
+	}
+	for _, choice := range list.Choices {
+		if choice.Guessed {
+			fmt.Fprintf(os.Stderr, "assumed --choice %s=%s, of %s\n", choice.Name, choice.Value, strings.Join(choice.Options, ", "))
+		}
 	}
 	if err := list.Err(); err != nil {
 		return nil, "", err

@@ -166,6 +166,7 @@ var rules = map[string]rule{
 	"PATCH /sites/{site}/points":            {role: auth.Engineer, body: `{"addresses": ["N"], "cells": {"text": "x"}}`, elsewhere: 403},
 	"DELETE " + point:                       {role: auth.Engineer, elsewhere: 403, spare: "/sites/a/points/N"},
 	"POST /sites/{site}/point-removals":     {role: auth.Engineer, body: `{"addresses": ["X"]}`, elsewhere: 403, spare: "/sites/spare/point-removals"},
+	"GET /profiles":                         {role: auth.Viewer, elsewhere: 200},
 	"GET /sites/{site}/point-list":          {role: auth.Viewer, elsewhere: 403},
 	"POST /sites/{site}/point-list":         {role: auth.Engineer, body: "address,kind\nL,signal", elsewhere: 403},
 	"POST /sites/{site}/point-list/preview": {role: auth.Engineer, body: "address,kind\nL,signal", elsewhere: 403},

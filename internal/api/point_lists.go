@@ -30,14 +30,20 @@ type importRequest struct {
 	Remove  pointlist.Removal `query:"remove" enum:"none,device,all" default:"none" doc:"Which points go that the list lacks: none, those of the devices that it has points of, or all"`
 	Decimal string            `query:"decimal" doc:"point or comma, where a table does not show which"`
 	Matches []string          `query:"match,explode" doc:"HEADING/KEY gives a column its key, and HEADING/ leaves it out; may be repeated"`
+	Choices []string          `query:"choice,explode" doc:"NAME/VALUE settles one of the report's choices; may be repeated"`
+	Profile string            `query:"profile" doc:"The id of a device profile, in place of a body"`
+	Prefix  string            `query:"prefix" maxLength:"32" doc:"Starts the addresses of a profile, an ETS export or a register table; by default the device's id and _"`
 }
 
 func (in *importRequest) input() (list *pointlist.Input, err error) {
-	list = &pointlist.Input{Device: in.Device}
+	list = &pointlist.Input{Device: in.Device, Profile: in.Profile, Prefix: in.Prefix}
 	if list.Decimal, err = tabular.ParseDecimal(in.Decimal); err != nil {
 		return nil, fault.New(fault.Invalid, "decimal: %v", err)
 	}
 	if list.Matches, err = parseMatches(in.Matches, "HEADING/KEY"); err != nil {
+		return nil, err
+	}
+	if list.Choices, err = parseMatches(in.Choices, "choice=NAME/VALUE"); err != nil {
 		return nil, err
 	}
 	data, err := in.read(pointlist.MaxBytes)
@@ -95,11 +101,19 @@ func (s *server) pointLists() {
 	const path = "/sites/{site}/point-list"
 	file := &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
 	body := &huma.RequestBody{
-		Required: true, Description: "A point list, or a form with one and its companion files; up to " + megabytes(pointlist.MaxBytes),
+		Description: "A point list, or a form with one and its companion files, unless a profile is named; up to " + megabytes(pointlist.MaxBytes),
 		Content: map[string]*huma.MediaType{
 			"text/csv": file, tabular.WorkbookType: file, "multipart/form-data": file, "application/json": {Schema: schemaOf[pointlist.JSON](s)},
 		},
 	}
+
+	type profiles struct {
+		Profiles []pointlist.Profile `json:"profiles"`
+	}
+	handle(s, route{method: http.MethodGet, path: "/profiles", role: auth.Viewer, summary: "List device profiles"},
+		func(context.Context, *nothing) (*answer[profiles], error) {
+			return reply(profiles{pointlist.Profiles()}, nil)
+		})
 
 	handle(s, route{method: http.MethodGet, path: path, role: auth.Viewer, summary: "Export the point list", response: listResponse[pointlist.JSON](s)},
 		func(ctx context.Context, in *struct {

@@ -21,6 +21,7 @@ type ImportReport struct {
 	Skipped      []pointlist.Skipped `json:"skipped" doc:"The first 1,000"`
 	SkippedCount int                 `json:"skipped_count"`
 	Columns      []pointlist.Column  `json:"columns"`
+	Choices      []pointlist.Choice  `json:"choices" doc:"What the file leaves open, and how it was read"`
 	Notes        []string            `json:"notes"`
 	Problems     []document.Problem  `json:"problems" doc:"The first 500. With any, an import is refused"`
 }
@@ -94,6 +95,7 @@ func importInto(draft *site.Document, list *pointlist.List, removal pointlist.Re
 		Format: list.Format, Comparison: comparisonOf(nil), Problems: []document.Problem{},
 		Skipped: append([]pointlist.Skipped{}, list.Skipped[:min(len(list.Skipped), maxListed)]...), SkippedCount: len(list.Skipped),
 		Columns: append([]pointlist.Column{}, list.Columns...), Notes: append([]string{}, list.Notes...),
+		Choices: append([]pointlist.Choice{}, list.Choices...),
 	}
 	if err := list.Err(); err != nil {
 		return report, err

@@ -5,6 +5,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/driver"
 	bacnetdriver "github.com/lzh-scada/lzh/internal/driver/bacnet"
 	fnddriver "github.com/lzh-scada/lzh/internal/driver/fnd"
+	knxdriver "github.com/lzh-scada/lzh/internal/driver/knx"
 	mbusdriver "github.com/lzh-scada/lzh/internal/driver/mbus"
 	modbusdriver "github.com/lzh-scada/lzh/internal/driver/modbus"
 	mqttdriver "github.com/lzh-scada/lzh/internal/driver/mqtt"
@@ -15,6 +16,7 @@ import (
 	mqttgateway "github.com/lzh-scada/lzh/internal/gateway/mqtt"
 	"github.com/lzh-scada/lzh/internal/protocol/bacnet"
 	"github.com/lzh-scada/lzh/internal/protocol/fnd"
+	"github.com/lzh-scada/lzh/internal/protocol/knx"
 	"github.com/lzh-scada/lzh/internal/protocol/mbus"
 	"github.com/lzh-scada/lzh/internal/protocol/modbus"
 	"github.com/lzh-scada/lzh/internal/protocol/mqtt"
@@ -32,6 +34,7 @@ func All() driver.Catalog {
 			Title: "FND", Evidence: driver.PartlyAssumed, Describe: fnd.Describe, Browses: true,
 			New: fnddriver.New, Device: fnddriver.Form, NewGateway: fndgateway.New, Gateway: fndgateway.Form,
 		},
+		"knx": {Title: "KNX", Evidence: driver.Peer, Describe: knx.Describe, New: knxdriver.New, Device: knxdriver.Form},
 		"mbus": {
 			Title: "M-Bus", Evidence: driver.Specification, Describe: mbus.Describe,
 			New: mbusdriver.New, Device: mbusdriver.Form, Browses: true, Scans: true,

@@ -81,7 +81,7 @@ func (l *List) Merge(existing []site.Point, removal Removal) ([]site.Point, erro
 		place, known := places[e.Point.Address]
 		if !known {
 			place, merged = len(merged), append(merged, e.Point)
-		} else if err := e.mergeInto(&merged[place]); err != nil {
+		} else if err := l.mergeEntry(e, &merged[place]); err != nil {
 			return nil, err
 		}
 		listed[e.Point.Address], devices[merged[place].Device] = true, true

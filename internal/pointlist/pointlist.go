@@ -33,6 +33,11 @@ func Formats() []Format {
 	return []Format{
 		{"json", isJSON, readJSON},
 		{"ede", isEDE, readEDE},
+		{"ets-project", isETSProject, readETSProject},
+		{"ets-xml", isETSXML, readETSXML},
+		{"ets-esf", isESF, readESF},
+		{"ets-csv", isETSTable, readETSTable},
+		{"modbus", isRegisterTable, readRegisterTable},
 		{"table", isTable, readTable},
 	}
 }
@@ -54,6 +59,12 @@ type Input struct {
 	Decimal tabular.Decimal
 	// Matches gives headings their keys where the user has chosen them. An empty key leaves a column out.
 	Matches map[string]string
+	// Choices has the user's answers, by the names in List.Choices.
+	Choices map[string]string
+	// Prefix goes before the addresses that lzh makes up for a list that has none. See Input.address.
+	Prefix string
+	// Profile is the id of a device profile, which takes the place of the files.
+	Profile string
 
 	tables   []*tabular.Table
 	tableErr error
@@ -74,7 +85,10 @@ type List struct {
 	Skipped  []Skipped
 	Columns  []Column // of a table
 	Notes    []string // what was assumed
+	Choices  []Choice // what the user may settle otherwise
 	Problems []document.Problem
+
+	madeUp bool // its addresses are made up
 }
 
 // Entry is one point of a list.
@@ -144,13 +158,17 @@ func Read(in *Input) (*List, error) {
 		size += len(file.Data)
 	}
 	switch {
-	case size == 0:
+	case in.Profile != "" && size > 0:
+		return nil, errors.New("give a file or a profile, not both")
+	case size == 0 && in.Profile == "":
 		return nil, errors.New("the file is empty")
 	case size > MaxBytes:
 		return nil, fmt.Errorf("a point list has at most %d MB; split it", MaxBytes>>20)
 	}
 	format, known := Recognise(in)
-	if !known {
+	if in.Profile != "" {
+		format = Format{Name: "profile", Read: readProfile}
+	} else if !known {
 		format = Format{Name: "table", Read: readTable} // which says what it lacks, and lets the user match columns
 	}
 	list, err := format.Read(in)
@@ -161,6 +179,7 @@ func Read(in *Input) (*List, error) {
 		return nil, errTooMany
 	}
 	list.Format = format.Name
+	list.checkChoices(in)
 	list.complete(in.Device)
 	return list, nil
 }

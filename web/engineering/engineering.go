@@ -140,7 +140,7 @@ func (p pages) importList(r *http.Request, d Desk) (templ.Component, error) {
 	for _, protocol := range protocols {
 		browses[protocol.Name] = protocol.Browses
 	}
-	return importPage(d, target, browses), err
+	return importPage(d, target, r.URL.Query().Get("profile"), browses), err
 }
 
 func (p pages) documents(r *http.Request, d Desk) (templ.Component, error) {

@@ -1,9 +1,11 @@
 // The import of a point list, from files or from the device itself: its preview, the matching of columns to keys, and the receipt.
 
+/** @import { Choice } from "./choices.js" */
 /** @import { Comparison } from "./differences.js" */
 import { Failure, apiURL, latest, postFile, sitePath } from "../api.js";
 import { find, findAs, make, setText, verbatim } from "../dom.js";
 import { t } from "../i18n.js";
+import { choiceQuery, forgetChoices, showChoices } from "./choices.js";
 import { differences, summary } from "./differences.js";
 import { change, mistakeLine, showMistakes, whenSubmitted } from "./form.js";
 import { search } from "./search.js";
@@ -13,7 +15,7 @@ import { search } from "./search.js";
  * @typedef {{where: string, name: string, reason: string}} Skipped
  * @typedef {{points: object[], skipped: Skipped[], failure?: string}} Discovery
  * @typedef {Comparison & {revision: number, skipped: Skipped[], skipped_count: number,
- *   columns: Column[], notes: string[], problems: {path?: string, message: string, fix?: string}[]}} Report
+ *   columns: Column[], choices: Choice[], notes: string[], problems: {path?: string, message: string, fix?: string}[]}} Report
  */
 
 const MAX_MEGABYTES = 32;
@@ -21,6 +23,8 @@ const MAX_SKIPPED = 500;
 const form = findAs("#import", HTMLFormElement);
 const picker = findAs("[name=file]", HTMLInputElement, form);
 const device = findAs("[name=device]", HTMLSelectElement, form);
+const profile = findAs("[name=profile]", HTMLSelectElement, form);
+const prefix = findAs("[name=prefix]", HTMLInputElement, form);
 const browser = findAs("#browse", HTMLButtonElement);
 const store = findAs("#store", HTMLButtonElement);
 const progress = findAs("progress", HTMLProgressElement, form);
@@ -36,8 +40,8 @@ let previewedOn = "";
 
 /** @param {string} path @param {FormData} body @param {Record<string, string>} [basis] @returns {Promise<Report | Failure>} */
 async function sendFiles(path, body, basis = {}) {
-  const query = [...form.querySelectorAll("select")].map(({ name, value }) => [name, value]);
-  query.push(...Object.entries(basis), ...[...matches].map(([heading, key]) => ["match", `${heading}/${key}`]));
+  const query = [...form.querySelectorAll("select"), prefix].map(({ name, value }) => [name, value]);
+  query.push(...Object.entries(basis), ...choiceQuery(), ...[...matches].map(([heading, key]) => ["match", `${heading}/${key}`]));
   progress.hidden = false;
   const answer = await postFile(apiURL(sitePath() + path, query), body, (share) => (share < 1 ? (progress.value = share) : progress.removeAttribute("value")));
   progress.hidden = true;
@@ -66,6 +70,7 @@ function showPreview(report) {
   const problems = report.problems.map(({ path = "", ...problem }) => mistakeLine({ ...problem, location: path }));
   find("#problems").replaceChildren(...(problems.length ? [make("strong", "", t("import.problems")), ...problems] : []));
   find("#notes").replaceChildren(...report.notes.map(verbatim));
+  showChoices(report.choices, preview);
   find("#skipped").hidden = !report.skipped_count;
   setText(find("#skipped summary"), t("import.skipped", { Number: report.skipped_count }));
   findAs("#skipped", HTMLDetailsElement).open = report.skipped_count <= 5;
@@ -93,6 +98,8 @@ const preview = latest(async (overtaken) => {
 async function readFiles() {
   const picked = [...(picker.files ?? [])];
   files = discovery = undefined;
+  profile.value = "";
+  forgetChoices();
   if (!browser.disabled) find("#browse-status").replaceChildren();
   await preview();
   if (picked.reduce((size, file) => size + file.size, 0) > MAX_MEGABYTES << 20) {
@@ -122,6 +129,15 @@ async function readDevice() {
   return preview();
 }
 
+async function readProfile() {
+  const chosen = profile.value;
+  picker.value = "";
+  await readFiles();
+  profile.value = chosen;
+  if (chosen) files = new FormData();
+  return preview();
+}
+
 function offerReading() {
   find("#browsing").hidden = !device.selectedOptions[0]?.hasAttribute("data-browses");
 }
@@ -135,14 +151,25 @@ picker.addEventListener("click", () => {
   picker.value = "";
   readFiles();
 });
-form.addEventListener("change", ({ target }) => (target === picker || (target === device && discovery) ? readFiles() : preview()));
+form.addEventListener("change", ({ target }) => {
+  if (target === profile) readProfile();
+  else if (target === picker || (target === device && discovery)) readFiles();
+  else if (target !== prefix) preview();
+});
+let typing = 0;
+prefix.addEventListener("input", () => {
+  store.disabled = true;
+  clearTimeout(typing);
+  typing = setTimeout(preview, 300); // each preview sends the files again
+});
+if (profile.value) readProfile();
 
 whenSubmitted(form, () => {
   const body = files;
   if (!body) return;
   change(form, (basis) => sendFiles("/point-list", body, basis), (report) => {
     files = undefined;
-    picker.value = "";
+    picker.value = profile.value = prefix.value = "";
     store.disabled = true;
     matches.clear();
     setText(find("#receipt p"), summary(report));

@@ -16,7 +16,11 @@ type Source struct {
 	Type    number.Type
 	Order   Order
 	Bit     uint8 // for the type Bit in a register: 0 is the lowest, 15 the highest
+	// Mod10k says that a Uint32 is ten thousand times its high register plus its low one, as in some meters.
+	Mod10k bool
 }
+
+const mod10kName = "mod10k"
 
 // Size returns the number of cells that the value takes.
 func (s Source) Size() int { return (s.Type.Bits() + 15) / 16 }
@@ -30,15 +34,19 @@ func (s Source) IsRegisterBit() bool { return s.Type == number.Bit && !s.Table.H
 // String returns the source in the notation that ParseSource reads.
 func (s Source) String() string {
 	place := fmt.Sprintf("%s:%d", s.Table, s.Address)
+	coding := s.Type.String()
+	if s.Mod10k {
+		coding = mod10kName
+	}
 	switch {
 	case s.IsRegisterBit():
 		return fmt.Sprintf("%s.%d", place, s.Bit)
 	case s.Type == number.Bit:
 		return place
 	case s.Order == ABCD:
-		return fmt.Sprintf("%s:%s", place, s.Type)
+		return fmt.Sprintf("%s:%s", place, coding)
 	}
-	return fmt.Sprintf("%s:%s:%s", place, s.Type, s.Order)
+	return fmt.Sprintf("%s:%s:%s", place, coding, s.Order)
 }
 
 // SourceError is what is wrong with the notation of a source.
@@ -142,7 +150,9 @@ func (s *Source) parseCoding(coding []string) error {
 	if len(coding) > 2 {
 		return &SourceError{"nothing may follow the byte order", sourceForms}
 	}
-	if len(coding) > 0 {
+	if len(coding) > 0 && coding[0] == mod10kName {
+		s.Type, s.Mod10k = number.Uint32, true
+	} else if len(coding) > 0 {
 		var known bool
 		if s.Type, known = number.Parse(coding[0]); !known || s.Type.Bits() < 16 {
 			return &SourceError{fmt.Sprintf("%q is no type", coding[0]), "use one of " + strings.Join(number.Names(16), ", ")}

@@ -1,6 +1,8 @@
 package modbus
 
 import (
+	"errors"
+	"fmt"
 	"math/bits"
 
 	"github.com/lzh-scada/lzh/internal/protocol/number"
@@ -43,12 +45,28 @@ func (s Source) Decode(cells []uint16) (float64, error) {
 	for i := range size {
 		raw = raw<<16 | uint64(s.Order.swap(cells[s.Order.place(i, size)]))
 	}
+	if s.Mod10k {
+		if raw&0xFFFF >= 10_000 {
+			return 0, errNotMod10k
+		}
+		raw = raw>>16*10_000 + raw&0xFFFF
+	}
 	return s.Type.Decode(raw >> s.Bit)
 }
 
+const maxMod10k = 0xFFFF*10_000 + 9999
+
+var errNotMod10k = errors.New("the low register of a mod10k number is above 9999")
+
 // Fit returns the nearest value that the source can hold, as Decode would return it, or an error if x
 // is outside its range.
-func (s Source) Fit(x float64) (float64, error) { return s.Type.Fit(x, s) }
+func (s Source) Fit(x float64) (float64, error) {
+	x, err := s.Type.Fit(x, s)
+	if s.Mod10k && x > maxMod10k {
+		return 0, fmt.Errorf("%s holds at most %d", s, maxMod10k)
+	}
+	return x, err
+}
 
 // Encode stores the nearest value to x from cells[0] on, or returns the error of Fit. Of a register,
 // a bit changes only itself.
@@ -58,6 +76,9 @@ func (s Source) Encode(cells []uint16, x float64) error {
 		return err
 	}
 	raw := s.Type.Encode(x)
+	if s.Mod10k {
+		raw = raw/10_000<<16 | raw%10_000
+	}
 	if s.Type == number.Bit {
 		raw = uint64(cells[0])&^(1<<s.Bit) | raw<<s.Bit
 	}
