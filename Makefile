@@ -4,10 +4,15 @@ TSC := node_modules/.bin/tsc
 
 export CGO_ENABLED := 0
 
-.PHONY: build demo test tests race lint generate packages-demo packages-test fuzz
+.PHONY: build cross demo test tests race lint generate packages-demo packages-test fuzz
 
 build:
 	go build -o bin/lzh ./cmd/lzh
+
+# For building nodes.
+cross:
+	GOARCH=arm64 go build -o bin/lzh-arm64 ./cmd/lzh
+	GOARCH=arm GOARM=7 go build -o bin/lzh-armv7 ./cmd/lzh
 
 demo: packages-demo build
 	bin/lzh demo

@@ -5,13 +5,16 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"path/filepath"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/demo"
+	"github.com/lzh-scada/lzh/internal/node"
 	"github.com/lzh-scada/lzh/internal/server"
+	"github.com/lzh-scada/lzh/internal/sim/city"
 )
 
 type demoCommand struct{ serverFlags }
@@ -21,7 +24,7 @@ func (c *demoCommand) Run(ctx context.Context, log *slog.Logger) (err error) {
 	if err != nil {
 		return err
 	}
-	// The school outlives the centre, so that stopping the demo does not look like an outage.
+	// The city outlives the centre, so that stopping the demo does not look like an outage.
 	var plant errgroup.Group
 	simulating, stopSimulating := context.WithCancel(context.WithoutCancel(ctx))
 	defer func() {
@@ -29,9 +32,9 @@ func (c *demoCommand) Run(ctx context.Context, log *slog.Logger) (err error) {
 		err = errors.Join(err, plant.Wait())
 	}()
 	config.Prepare = func(ctx context.Context, pool *pgxpool.Pool) error {
-		school, err := demo.Prepare(ctx, pool, config.DataDir, log)
+		buildings, err := demo.Prepare(ctx, pool, config.DataDir, log, city.IDs()...)
 		if err == nil {
-			plant.Go(func() error { return school.Run(simulating) })
+			plant.Go(func() error { return buildings.Run(simulating, 0) })
 		}
 		return err
 	}
@@ -41,10 +44,16 @@ func (c *demoCommand) Run(ctx context.Context, log *slog.Logger) (err error) {
 	}
 	defer func() { err = errors.Join(err, s.Close()) }()
 
+	stopNode, err := demo.StartNode(ctx, s.Centre, s.URL(), node.Config{DataDir: filepath.Join(config.DataDir, "demo-node"), Version: server.Version(), Log: log})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, stopNode()) }()
+
 	login, err := newLogin(auth.With(ctx, auth.System), s, "demo")
 	if err != nil {
 		return err
 	}
-	fmt.Printf("The lzh demo is running. Its school and all its values are simulated.\n  Address:  %s\n%s  Data:     %s\n", s.URL(), login, config.DataDir)
+	fmt.Printf("The lzh demo is running. Its buildings and all their values are simulated.\n  Address:  %s\n%s  Data:     %s\n", s.URL(), login, config.DataDir)
 	return s.Serve(ctx)
 }

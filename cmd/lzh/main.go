@@ -14,7 +14,7 @@ import (
 )
 
 type commandLine struct {
-	Demo     demoCommand     `cmd:"" help:"Run the centre with a simulated school."`
+	Demo     demoCommand     `cmd:"" help:"Run the centre with a simulated city."`
 	Serve    serveCommand    `cmd:"" help:"Run the centre."`
 	Node     nodeCommand     `cmd:"" help:"Run one site in its building, with no database."`
 	Check    checkCommand    `cmd:"" help:"Check a site document, offline."`

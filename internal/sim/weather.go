@@ -72,3 +72,15 @@ func (d dice) weather(t time.Time) weather {
 
 // brightness returns the daylight in klx.
 func (w weather) brightness() float64 { return 0.11 * w.sunshine }
+
+// Outdoors is the weather over the simulated city.
+type Outdoors struct {
+	Temperature float64 // °C
+	Sunshine    float64 // W/m² on level ground
+}
+
+// OutdoorsAt returns the weather that a school with the same seed has.
+func OutdoorsAt(seed uint64, t time.Time) Outdoors {
+	w := dice(seed).weather(t)
+	return Outdoors{w.temperature, w.sunshine}
+}

@@ -100,6 +100,7 @@ func TestSizeAndGround(t *testing.T) {
 	}{
 		{`<svg width="2in" height="72pt"><path stroke="#000"/><path style="stroke:#fff"/></svg>`, 192, 96, false},
 		{`<svg width="100%" viewBox="-5,-5,300,200"><path stroke="rgb(240, 240, 240)"/><path stroke="none"/></svg>`, 300, 200, true},
+		{`<svg><g stroke="#333"><path/><path/><path/><path stroke="white"/><path stroke="white"/></g></svg>`, 1000, 700, false},
 		{`<svg width="NaN" height="-1"/>`, 1000, 700, false},
 	} {
 		if d := read(t, c.file); d.Width != c.width || d.Height != c.height || d.Dark != c.dark {

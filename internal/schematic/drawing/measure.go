@@ -1,6 +1,7 @@
 package drawing
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -54,18 +55,24 @@ var (
 // drawnInLightInk reports whether most lines are nearly white, as in a drawing made on a dark screen.
 func drawnInLightInk(root *node) bool {
 	light, other := 0, 0
-	root.walk(func(n *node) {
-		stroke := n.get("stroke")
+	var count func(n *node, inherited string)
+	count = func(n *node, inherited string) {
+		stroke := cmp.Or(n.get("stroke"), inherited)
 		if match := strokeStyle.FindStringSubmatch(n.get("style")); match != nil {
 			stroke = match[1]
 		}
+		for _, child := range n.children {
+			count(child, stroke)
+		}
 		switch stroke = strings.ToLower(strings.TrimSpace(stroke)); {
+		case n.name.Local == "" || n.name.Local == "g": // text and groups draw no line of their own
 		case nearlyWhite(stroke):
 			light++
 		case stroke != "" && stroke != "none":
 			other++
 		}
-	})
+	}
+	count(root, "")
 	return light > other
 }
 
