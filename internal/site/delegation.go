@@ -91,9 +91,6 @@ func (c checker) checkPortable(path string, p *program.Compiled) {
 
 // checkCarried names the parameters that a point's device would not get.
 func (c pointChecker) checkCarried() {
-	if c.Internal() || !c.doc.Device(c.Device).takes("parameters") {
-		return
-	}
 	sync := c.Store.Sync.Std()
 	for _, p := range []struct {
 		key string
@@ -103,7 +100,7 @@ func (c pointChecker) checkCarried() {
 		{"store.deadband_percent", c.Store.Deadband != 0 && c.Store.DeadbandPercent != 0},
 		{"store.sync", sync != 0 && sync != time.Hour && sync != day},
 	} {
-		if p.set {
+		if p.set && !c.Internal() && c.doc.Device(c.Device).takes("parameters") {
 			c.add(p.key, "FND cannot carry this to device "+c.Device, "remove it, or the device's option parameters")
 		}
 	}

@@ -35,11 +35,12 @@ function compare(a, b) {
 
 /** @param {Definition | null} program */
 function settingsOf(program) {
-  const { text, base, cyclic, running, log, template, bind = {} } = program ?? { id: "" };
+  const { text, base, cyclic, running, log, device, template, bind = {} } = program ?? { id: "" };
   const bases = new Map([["hour", t("step.1h")], ["day", t("step.day")], ["week", t("step.week")], ["month", t("step.month")], ["year", t("step.year")]]);
   return [
     text && `${t("program.text")}: ${text}`, base && `${t("program.base")}: ${bases.get(base) ?? base}`,
     cyclic && t("program.set_cyclic"), running && t("program.set_running"), log && t("program.set_log"),
+    device && `${t("program.device")}: ${device}`,
     template && `${t("program.template")}: ${template}`, ...Object.keys(bind).sort().map((name) => bind[name] && `${name} = ${bind[name]}`),
   ].flatMap((line) => (line ? [line] : []));
 }

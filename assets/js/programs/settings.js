@@ -13,6 +13,7 @@ import { getExact } from "./requests.js";
 const box = find("#settings");
 const input = (/** @type {string} */ name) => findAs(`[name=${name}]`, HTMLInputElement, box);
 const base = findAs("[name=base]", HTMLSelectElement, box);
+const device = findAs("[name=device]", HTMLSelectElement, box);
 const FLAGS = /** @type {const} */ (["cyclic", "running", "log"]);
 /** @type {Map<string, HTMLInputElement>} */
 const bindings = new Map();
@@ -53,6 +54,7 @@ on("change", () => {
   const fill = (/** @type {HTMLInputElement} */ field, /** @type {string} */ value) => field.value.trim() === value || (field.value = value);
   fill(input("text"), text);
   base.value = draft.current.base ?? "week";
+  device.value = draft.current.device ?? "";
   for (const flag of FLAGS) input(flag).checked = draft.current[flag] ?? false;
   for (const [name, field] of bindings) fill(field, bind[name] ?? "");
   box.classList.toggle("bound", template !== "");
@@ -63,5 +65,6 @@ on("change", () => {
 
 input("text").addEventListener("input", () => change({ text: input("text").value.trim() }, "text"));
 base.addEventListener("change", () => change({ base: base.value }));
+device.addEventListener("change", () => change({ device: device.value }));
 for (const flag of FLAGS) input(flag).addEventListener("change", () => change({ [flag]: input(flag).checked }));
 if (mayEdit) find("#detach").addEventListener("click", () => replace({ ...draft.current, ...body(), template: undefined, bind: undefined }));

@@ -24,6 +24,13 @@ function scriptNote({ script, line = 0, failure, body, running }) {
   return make("p", "waits", script === "calling" ? t("program.calls", { Line: line }) : t("program.waits", { Line: line }), " ", source);
 }
 
+/** Says whether the device in which a program runs has it. @param {Program} program */
+function deliveryNote({ delivery, failure, definition: { device = "" } }) {
+  if (delivery === "refused") return make("p", "failure", make("span", "severity alarm", t("program.refused", { Name: device })), " ", verbatim(failure));
+  if (delivery === "pending") return make("p", "", make("span", "severity warning", t("program.pending", { Name: device })));
+  return make("p", "muted", t("program.delivered", { Name: device }));
+}
+
 /** @param {Program} program */
 export function standing(program) {
   const { running, since, by, body, next_step, definition } = program;
@@ -35,7 +42,7 @@ export function standing(program) {
   return [
     make("p", "", make("span", running ? "tag running" : "tag stopped", running ? t("program.running") : t("program.stopped")), " ", make("span", "muted", facts.filter(Boolean).join(" · "))),
     running && next_step ? make("p", "next-step", t("program.next", { Time: moment(next_step) })) : "",
-    scriptNote(program),
+    program.delivery ? deliveryNote(program) : scriptNote(program),
     ...program.conflicts.map(conflictNote),
   ];
 }

@@ -28,6 +28,7 @@ export interface Definition extends Body {
   text?: string;
   running?: boolean;
   log?: boolean;
+  device?: string;
   template?: string;
   bind?: Record<string, string>;
 }
@@ -49,6 +50,7 @@ export interface Program {
   script?: "waiting" | "calling" | "ended" | "failed";
   line?: number;
   failure?: string;
+  delivery?: "pending" | "delivered" | "refused";
   conflicts: Conflict[];
 }
 

@@ -210,7 +210,7 @@ func (s *session) appendQueried(readings []driver.Reading, index int, p fnd.Poin
 
 func (s *session) appendEvent(readings []driver.Reading, index int, t fnd.Telegram, p fnd.Point) []driver.Reading {
 	r, now := &s.points[index], point.At(time.Now())
-	content := fmt.Sprint(t.Stamp, t.Info, t.Data)
+	content := fmt.Sprintf("%x %x %x", t.Stamp, t.Info, t.Data)
 	if r.message == content {
 		return readings
 	}

@@ -22,6 +22,7 @@ func (s *service) cellOf(v *value) fnd.Cell {
 // valuesPlane has the buffered values of a type. A centre reads the oldest, and then clears their block.
 func (s *service) valuesPlane(t fnd.Type) plane {
 	return plane{
+		admit: s.admitCollector,
 		read: func(_ request, selection fnd.Selection) (cells []fnd.Cell) {
 			s.buffer.each(t, func(v *value) bool {
 				if v.fetched = false; len(cells) < blockSize {
@@ -53,11 +54,38 @@ func (s *service) valuesPlane(t fnd.Type) plane {
 	}
 }
 
+// admitCollector lets the first centre that asks have the blocks, and no other.
+func (s *service) admitCollector(lz uint8) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.collector == nil {
+		s.collector = &lz
+	}
+	switch {
+	case s.capacity == 0:
+		return fnd.Faultf(fnd.AtData, "the gateway buffers no values")
+	case *s.collector != lz:
+		return fnd.Faultf(fnd.AtData, "the buffered values are for lz %d", *s.collector)
+	}
+	return nil
+}
+
+// receiver returns the centre that blocks are sent to, or nil.
+func (s *service) receiver() *centre {
+	latest := s.latest()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.collector != nil {
+		return s.centres[*s.collector]
+	}
+	return latest
+}
+
 // pace sends the buffered values when the connection profile says so.
 func (s *service) pace(ctx context.Context) {
 	sentAt, notBefore := point.At(time.Now()), point.Millis(0)
 	every(ctx, func() {
-		link, now, c := s.document().Link, point.At(time.Now()), s.latest()
+		link, now, c := s.document().Link, point.At(time.Now()), s.receiver()
 		full := link.BufferLimit > 0 && s.buffer.size() >= link.BufferLimit
 		due := link.NextCall(sentAt, s.zone) <= now
 		if link.Cycle == 0 {

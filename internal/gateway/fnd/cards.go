@@ -16,6 +16,8 @@ type plane struct {
 	// used, if set, returns the used block, where reading would not show all of it.
 	used  func() fnd.Selection
 	write func(ctx context.Context, r request, block fnd.Block) error
+	// admit, if set, says why a centre may neither read nor write.
+	admit func(lz uint8) error
 }
 
 // card is a card file. Its codes are the dimensions of tables and rows in its first plane.
@@ -89,6 +91,12 @@ func (s *service) serveBlock(ctx context.Context, r request, c card, answer fnd.
 		return fnd.Faultf(fnd.AtLength, "a read has no cells")
 	case slices.ContainsFunc(block.Cells, func(cell fnd.Cell) bool { return cell.Type > fnd.String || cell.Index[2] != 1 }):
 		return fnd.Faultf(fnd.AtData+fnd.SelectionSize, "the card file has one column of strings")
+	case c.planes[block.Plane].admit != nil:
+		err = c.planes[block.Plane].admit(r.LZ)
+	}
+	switch {
+	case err != nil:
+		return err
 	case r.Function == fnd.Read:
 		block = fnd.Rows(block.Plane, c.planes[block.Plane].read(r, block.Selection))
 	default:

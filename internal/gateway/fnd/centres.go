@@ -29,7 +29,8 @@ type centre struct {
 	heard   chan struct{}
 	queued  chan struct{}
 	dismiss func()
-	cut     bool // the last message met silence
+	// heardSince is when it first spoke after the message under way was sent.
+	heardSince time.Time
 
 	messages       []message
 	unacknowledged map[int]standing // by point
@@ -73,6 +74,9 @@ func (s *service) meet(ctx context.Context, lz uint8, link *fnd.Link) *centre {
 		s.work.Go(func() { s.deliver(ctx, c) })
 	}
 	c.link, c.heardAt = link, time.Now()
+	if c.heardSince.IsZero() {
+		c.heardSince = c.heardAt
+	}
 	signal(c.heard)
 	return c
 }
@@ -157,13 +161,14 @@ func (s *service) deliver(ctx context.Context, c *centre) {
 // offer sends a message, and returns false if it has put it back.
 func (s *service) offer(ctx context.Context, c *centre, link *fnd.Link, m message) (over bool) {
 	s.mu.Lock()
-	present, began := !c.cut, time.Now()
+	c.heardSince = time.Time{}
+	lastTry := time.Now().Add(time.Duration(max(s.patience.Repeats, 1)) * s.patience.Timeout)
 	s.mu.Unlock()
 	_, err := s.tell(ctx, c, m.Telegram)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	ignored := errors.Is(err, fnd.ErrSilent) && present && c.link == link && c.heardAt.After(began)
-	if c.cut = err != nil && !ignored && !fnd.IsRefusal(err); c.cut || errors.Is(err, fnd.CentreAway) {
+	ignored := errors.Is(err, fnd.ErrSilent) && c.link == link && !c.heardSince.IsZero() && c.heardSince.Before(lastTry)
+	if cut := err != nil && !ignored && !fnd.IsRefusal(err); cut || errors.Is(err, fnd.CentreAway) {
 		c.messages = slices.Insert(c.messages, 0, m)
 		return false
 	}

@@ -82,10 +82,10 @@ func (s *service) begin() {
 			s.buffer.addGap(p.tables, aliveAt)
 		}
 		standing := p.seen
-		if standing.Status &^= point.Events; !p.config.Fed() && p.config.Kind != point.Counter {
-			standing.Time = now
+		if !p.config.Fed() && p.config.Kind != point.Counter {
+			standing.Time, standing.Status = now, standing.Status&^point.Events
 		}
-		if standing.Good() && p.config.Mask == 0 && standing.Time > aliveAt && !p.seen.Status.Has(point.Discontinuity) && !s.buffer.hasHad(i) {
+		if standing.Good() && p.config.Mask == 0 && standing.Time > aliveAt && !s.buffer.hasHad(i) {
 			s.buffer.add(i, fndmap.Keep(p.tables, standing), standing.Time)
 		}
 	}

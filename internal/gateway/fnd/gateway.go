@@ -38,7 +38,7 @@ var Form = driver.Form{
 		{Name: "iz", Default: "1", Help: "The device number that it answers to"},
 		{Name: "object", Help: "The id in the names of its card files; by default the site's id, or 0000 if that is longer than four characters"},
 		{Name: "centre", Help: "Where messages go before a centre has spoken, such as udp://192.0.2.7:4700"},
-		{Name: "lz", Default: "1", Help: "The number of that centre"},
+		{Name: "lz", Default: "1", Help: "The number of that centre. If it is set, no other gets the blocks"},
 		{Name: "timeout", Default: "2s", Help: "How long a message waits for its acknowledgement"},
 		{Name: "retries", Default: "2", Help: "How often it is then repeated"},
 		{Name: "buffer", Default: fmt.Sprint(defaultBuffer), Help: "How many values are kept for block transfer"},
@@ -112,15 +112,16 @@ type service struct {
 	underWay chan struct{}
 	inbox    inbox
 
-	mu      sync.Mutex
-	doc     *site.Document
-	version uint64
-	points  []offered
-	centres map[uint8]*centre
-	buffer  *buffer
-	queries []*query
-
-	cardMasks map[string]uint8 // guarded by mu too
+	mu        sync.Mutex
+	doc       *site.Document
+	version   uint64
+	points    []offered
+	centres   map[uint8]*centre
+	buffer    *buffer
+	queries   []*query
+	cardMasks map[string]uint8
+	// collector is the centre that gets the blocks. Two would each get only some of the values.
+	collector *uint8
 
 	editing sync.Mutex // taken before mu
 	planned []change
@@ -138,6 +139,10 @@ func (g *gateway) Run(ctx context.Context, env driver.Env, host driver.Host) (er
 	s := &service{
 		gateway: g, env: env, host: host, site: editor, recorder: trace.From(ctx), underWay: make(chan struct{}, maxUnderWay),
 		points: make([]offered, len(g.Points)), centres: map[uint8]*centre{}, cardMasks: map[string]uint8{},
+	}
+	defer host.Follow(s.inbox.put)()
+	if _, named := g.Options["lz"]; named {
+		s.collector = &g.lz
 	}
 	if env.Dir != "" {
 		s.env.Dir = filepath.Join(env.Dir, fmt.Sprintf("fnd-gateway-%d-%.4x", g.iz, sha256.Sum256([]byte(g.Listen))))
@@ -158,7 +163,6 @@ func (g *gateway) Run(ctx context.Context, env driver.Env, host driver.Host) (er
 		defer release()
 		defer s.passage.Up.Serve(s.passUp)()
 	}
-	defer host.Follow(s.inbox.put)()
 	s.begin()
 	defer s.catchUp()
 

@@ -123,6 +123,30 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestBlocksAreForOneCentreAndClearedOnlyOnceRead(t *testing.T) {
+	r := start(t, "")
+	const read = "'$DP-TYP_3-0042' 1370 00 0000 0000 T 00 NONE NONE NONE NONE NONE NONE"
+	values := func() (values []float64) {
+		block, err := fnd.Codec{}.DecodeBlock(r.ask(read)[38:], false)
+		for _, cell := range block.Cells {
+			values = append(values, fnd.Codec{}.Float([4]byte(cell.Octets[19:])))
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		return values
+	}
+	first := values()
+	r.Set("MESS", 22)
+	err := r.write(fnd.PointsCard(fnd.Measurement), 0)
+	if got := fmt.Sprint(first, err, values()); got != "[21.5] <nil> [22]" {
+		t.Error(got)
+	}
+	if got := r.exchange(fndtest.Frame("F03D 0000F0 08000100 " + read)); got[2] != 0xE0 {
+		t.Errorf("a second centre gets % X", got)
+	}
+}
+
 func TestReadOnlyByDefault(t *testing.T) {
 	r := start(t, "")
 	before := r.Document()

@@ -39,7 +39,7 @@ func timesOf(step program.Step, base program.Base) ([]float64, *Problem) {
 	hour, anyHour := number(parts[0])
 	minute, anyMinute := number(parts[1])
 	second, _ := number(parts[2])
-	clock := hour*time.Hour + minute*time.Minute + second*time.Second
+	clock := time.Duration(3600*hour+60*minute+second) * time.Second
 	once := fnd.InUnit(dimensions[base], clock)
 	each := []float64{min(-once, justBelowZero)}
 	switch short := base == program.Hour || base == program.Day; {
@@ -68,9 +68,9 @@ func timesOf(step program.Step, base program.Base) ([]float64, *Problem) {
 	return times, nil
 }
 
-func number(text string) (n time.Duration, wild bool) {
+func number(text string) (n int, wild bool) {
 	value, err := strconv.Atoi(text)
-	return time.Duration(value), err != nil
+	return value, err != nil
 }
 
 // dayOf returns a day's number within a base, from 0, or a negative one.
