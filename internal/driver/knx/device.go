@@ -55,6 +55,7 @@ func (d *device) Write(ctx context.Context, index int, raw float64) error {
 	if err != nil {
 		return fmt.Errorf("%w: %w", driver.ErrRejected, err)
 	}
+	defer s.readBack(target.Group) // some devices may take a telegram that others refuse
 	switch err := s.tunnel.Send(ctx, target.Group, knx.Write, value); {
 	case errors.Is(err, knx.ErrNotSent):
 		return fmt.Errorf("%w: %w", driver.ErrAway, err)
@@ -63,6 +64,5 @@ func (d *device) Write(ctx context.Context, index int, raw float64) error {
 	case err != nil:
 		return fmt.Errorf("%w: %w", driver.ErrUnconfirmed, err)
 	}
-	s.readBack(target.Group)
 	return nil
 }

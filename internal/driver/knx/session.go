@@ -88,6 +88,9 @@ func (s *session) hear(t knx.Telegram) {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if g.urgent && g.asked == 0 && t.Action == knx.Response {
+		return // it answers a read from before lzh's command, and the read back is still to come
+	}
 	if g.retry != 0 { // the reader may be waiting for longer than the refresh
 		s.wakeReader()
 	}
