@@ -38,7 +38,7 @@ func TestADeviceIsFoundAndTellsItsPoints(t *testing.T) {
 
 	b.Click("#import:not([inert]) #browse")
 	b.WaitText("#skipped", "device:1201")
-	b.WaitText("#differences", "luftung-aula.Zuluft")
+	b.WaitText("#differences", "lueftung-aula.Zuluft")
 	b.Click("#store:enabled")
 	b.Wait("#receipt:not([hidden])")
 	b.Open("/sites/a/points/Lüfter_Stufe")

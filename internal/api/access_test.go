@@ -108,7 +108,7 @@ var rules = map[string]rule{
 	"GET /drivers":                                   {role: auth.Viewer, elsewhere: 200},
 	"POST /sites/{site}/device-tests":                {role: auth.Engineer, body: `{device: {driver: modbus, connect: "tcp://{host}", timeout: 10ms}}`, elsewhere: 403},
 	"POST /sites/{site}/device-scans":                {role: auth.Engineer, body: `{driver: bacnet, connect: "udp://127.0.0.1:0"}`, elsewhere: 403},
-	"POST /sites/{site}/devices/{device}/discovery":  {role: auth.Engineer, elsewhere: 403, spare: "/sites/spare/devices/y/discovery"},
+	"POST /sites/{site}/devices/{device}/discovery":  {role: auth.Engineer, elsewhere: 403, spare: "/sites/spare/devices/ddc/discovery"},
 	"GET /sites/{site}/devices/{device}/diagnosis":   {role: auth.Viewer, elsewhere: 403},
 	"GET /sites/{site}/devices/{device}/frames":      {role: auth.Engineer, elsewhere: 403},
 	"GET /sites/{site}/gateways":                     {role: auth.Viewer, elsewhere: 403},
@@ -236,7 +236,7 @@ func TestEveryRouteNeedsItsRoleAndSite(t *testing.T) {
 	s.PutSite("a", school+lines)
 	s.PutSite("b", "name: Bad")
 	s.PutSite("n", "points: [{address: TV, kind: measurement}]"+lines)
-	s.PutSite("spare", "points: [{address: X, kind: signal}]\ndevices: [{id: x, driver: modbus, connect: 'serial:///no/such/port'}, {id: y, driver: bacnet, connect: 'udp://127.0.0.1:0'}]")
+	s.PutSite("spare", "points: [{address: X, kind: signal}]\ndevices: [{id: x, driver: modbus, connect: 'serial:///no/such/port'}, {id: ddc, driver: bacnet, connect: 'udp://127.0.0.1:0'}]")
 	s.Feed("a", "TV", "2026-01-01", 99)                  // alarm 1
 	feedDays(s, "EZ", "2021-01-01", 0.5, 0, 0.5, 0, 0.5) // two findings
 	s.Do("PUT", "/calendars/anna", week).Want(200)

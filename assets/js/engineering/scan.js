@@ -22,7 +22,7 @@ let filled = {};
 /** @param {Found} found @returns {string} */
 const idFor = ({ text, options }) =>
   (text.split(" · ")[0] || [driver.value, ...Object.values(options ?? {})].join("-"))
-    .toLowerCase().replaceAll("ß", "ss").normalize("NFKD").replace(/\p{M}/gu, "").replace(/[^a-z0-9]+/g, "-").slice(0, 32).replace(/^-|-$/g, "");
+    .toLowerCase().replaceAll("ß", "ss").normalize("NFKD").replaceAll("\u0308", "e").replace(/\p{M}/gu, "").replace(/[^a-z0-9]+/g, "-").slice(0, 32).replace(/^-|-$/g, "");
 
 /** @param {Found} found @param {Found[]} all */
 function take(found, all) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -59,7 +60,7 @@ func (r *reader) array(ctx context.Context, ref bacnet.Reference, most int) ([]b
 	if err := errors.Join(err, count.Err); err != nil {
 		return nil, err
 	}
-	if v := count.One(); v.Tag != bacnet.Unsigned || !(v.Number <= float64(most)) { //nolint:staticcheck // true of NaN
+	if v := count.One(); v.Tag != bacnet.Unsigned || math.IsNaN(v.Number) || v.Number > float64(most) {
 		return nil, fmt.Errorf("its length is given as %s, and %d is the most", v, most)
 	}
 	refs := make([]bacnet.Reference, int(count.One().Number))

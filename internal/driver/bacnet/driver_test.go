@@ -117,6 +117,25 @@ func TestRequestsAreSizedToTheDevice(t *testing.T) {
 	}
 }
 
+func TestRequestsShrinkForADeviceThatAborts(t *testing.T) {
+	t.Parallel()
+	objects, sources, values := manyInputs(40)
+	relay := drivertest.NewRelay(t, simulate(t, bacnetsim.Config{Objects: objects}).socket())
+	relay.Set(func(b []byte, toDevice bool) []byte {
+		if toDevice || len(b) <= 300 {
+			return b
+		}
+		return []byte{0x81, 0x0a, 0, 9, 1, 0, 0x71, b[7], 4}
+	})
+	c := config(relay.Socket.String(), sources...)
+	c.Poll, c.Options["cov"] = time.Hour, "0"
+	r := start(t, c)
+	r.AwaitValues(values...)
+	if got := sent(r, "ReadPropertyMultiple"); got != 6 { // 40 and 20 objects in vain, then 10 at a time
+		t.Errorf("%d requests", got)
+	}
+}
+
 func TestADeviceThatIsSilentOnAllButItsValuesIsRead(t *testing.T) {
 	t.Parallel()
 	relay := drivertest.NewRelay(t, plain(t).socket())

@@ -112,7 +112,7 @@ func (o *object) number(p driver.Point) (float64, error) {
 		return 0, fmt.Errorf("the device sends %s, which is none of the point's states", v)
 	case class == bacnet.MultiState && p.Kind.HasStates():
 		return v.Number - 1, nil
-	case class != bacnet.Count || p.Scaled || errors.Is(o.scale.Err, bacnet.ErrUnknownProperty):
+	case class != bacnet.Count || p.Scaled || errors.Is(o.scale.Err, bacnet.ErrUnknownProperty) || errors.Is(o.scale.Err, bacnet.ErrUnknownObject):
 		return v.Number, nil
 	}
 	scale, ok := o.scale.One().Scaling()

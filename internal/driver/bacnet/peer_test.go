@@ -8,10 +8,12 @@ import (
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/driver"
+	bacnetdriver "github.com/lzh-scada/lzh/internal/driver/bacnet"
 	"github.com/lzh-scada/lzh/internal/driver/drivertest"
 	"github.com/lzh-scada/lzh/internal/peer"
 	"github.com/lzh-scada/lzh/internal/protocol/bacnet"
 	"github.com/lzh-scada/lzh/internal/sim/bacnetsim"
+	"github.com/lzh-scada/lzh/internal/trace"
 )
 
 var peerSources = []string{"analog-input:1", "analog-output:2", "binary-value:3", "multi-state-value:4", "analog-input:5", "analog-input:6"}
@@ -70,13 +72,18 @@ func TestAPeerAndTsharkUnderstandAllThatIsSent(t *testing.T) {
 		t.Errorf("a scan finds %+v", found)
 	}
 
-	// What the peer lacks comes from the simulator: a router and a broadcast manager.
-	objects, _, _ := manyInputs(1)
-	at := router(t, simulate(t, bacnetsim.Config{Objects: objects}).Address).String()
+	// What the peer lacks comes from the simulator: a router, a broadcast manager and segments.
+	objects, _, _ := manyInputs(12)
+	at := router(t, simulate(t, bacnetsim.Config{Objects: objects, MaxAPDU: 50}).Address).String()
 	c = config("udp://"+at, "analog-input:0")
 	c.Poll, c.Options["locate"], c.Options["bbmd"], c.Options["clock"] = time.Hour, "who-is", at, "local"
 	routed := start(t, c)
 	drivertest.Eventually(t, "a notification", func() bool { return len(routed.Readings(0)) > 1 })
+	browser, _ := bacnetdriver.New(c)
+	routed.Stop()
+	if found, err := browser.(driver.Browser).Browse(trace.With(t.Context(), routed.Trace), drivertest.Complete(driver.Env{})); len(found) != 13 || sent(routed, "has the segments") != 2 {
+		t.Errorf("browsing finds %d objects, in %d segments: %v", len(found), sent(routed, "has the segments"), err)
+	}
 	var packets []peer.Packet
 	for _, running := range []*drivertest.Running{r, routed} {
 		running.Stop()

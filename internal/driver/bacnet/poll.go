@@ -21,7 +21,7 @@ type poller struct {
 	process  uint32 // tells our subscriptions from those of others at the same socket
 	tries    int    // to meet the device
 
-	registerAt, clockAt time.Time
+	registerAt, hourlyAt time.Time
 }
 
 // Run implements driver.Driver.
@@ -67,7 +67,7 @@ func (p *poller) attend(ctx context.Context, l *link) error {
 	p.present.Store(&r.Client)
 	defer p.present.Store(nil)
 	r.subscribes = r.subscribes && p.lifetime > 0 && !p.env.Trial
-	p.registerAt, p.clockAt = time.Time{}, time.Time{}
+	p.registerAt, p.hourlyAt = time.Time{}, time.Time{}
 	for _, o := range p.objects {
 		*o = object{id: o.id, points: o.points, every: o.every}
 	}
@@ -90,7 +90,7 @@ func (p *poller) nextPoll() time.Time {
 
 // wait passes on notifications until something is due.
 func (p *poller) wait(ctx context.Context, r *reader, notifications <-chan bacnet.Notification) {
-	next := slices.MinFunc([]time.Time{p.nextPoll(), p.registerAt, p.clockAt}, time.Time.Compare)
+	next := slices.MinFunc([]time.Time{p.nextPoll(), p.registerAt, p.hourlyAt}, time.Time.Compare)
 	for _, o := range p.objects {
 		if r.subscribes && o.subscribeAt.Before(next) {
 			next = o.subscribeAt

@@ -19,7 +19,7 @@ func (p *poller) subscribe(ctx context.Context, r *reader) {
 			continue
 		}
 		err := r.Subscribe(ctx, bacnet.Subscription{Process: p.process, Object: o.id, Seconds: uint32(p.lifetime.Seconds())})
-		o.subscribed, o.subscribeAt = err == nil, time.Now().Add(p.lifetime/2)
+		o.subscribed, o.subscribeAt = err == nil || o.subscribed && !heard(err), time.Now().Add(p.lifetime/2)
 		if errors.Is(err, bacnet.ErrUnrecognisedService) {
 			r.subscribes = false
 		} else if !heard(err) { // do not wait for each of the others in turn
@@ -47,7 +47,7 @@ func (p *poller) unsubscribe(ctx context.Context, r *reader) {
 	}
 }
 
-// keepUp renews the registration as a foreign device, and sets the device's clock.
+// keepUp renews the registration as a foreign device, and does what is done every hour.
 func (p *poller) keepUp(ctx context.Context, l *link, r *reader) {
 	if now := time.Now(); now.After(p.registerAt) {
 		p.registerAt = now.Add(registration / 2)
@@ -55,8 +55,9 @@ func (p *poller) keepUp(ctx context.Context, l *link, r *reader) {
 			p.env.Log.Warn("not registered as a foreign device", "error", err)
 		}
 	}
-	if now := time.Now(); now.After(p.clockAt) {
-		p.clockAt = now.Truncate(time.Hour).Add(time.Hour) // which is when summer time begins and ends
+	if now := time.Now(); now.After(p.hourlyAt) {
+		p.hourlyAt = now.Truncate(time.Hour).Add(time.Hour) // which is when summer time begins and ends
+		clear(r.ignored)                                    // the silence may have been bad luck, and must not hide a fault flag for good
 		service, zone := bacnet.TimeSynchronisation, p.config.Timezone.Load()
 		if p.clock == "utc" {
 			service, zone = bacnet.UTCTimeSynchronisation, time.UTC

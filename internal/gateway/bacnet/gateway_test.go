@@ -143,6 +143,10 @@ func TestChosenNumbersStayWhenPointsComeAndGo(t *testing.T) {
 	if len(before) != 7 || len(after) != 406 || after["EZ"].Type != bacnet.LargeAnalogValue || after["SM"].Type != bacnet.BinaryInput {
 		t.Errorf("%v, and then %d objects", before, len(after))
 	}
+	list := peer.StartBACnet(t, peer.BACnetClient).Do(peer.BACnetOrder{Verb: "read", To: c.Address.String(), Object: peer.BACnetObject{Type: 8, Instance: 42}, Property: 76})
+	if strings.Count(list, ",") != 405 {
+		t.Errorf("the peer reads the list as %.200s", list)
+	}
 	if err := c.Write(t.Context(), after["SW"], bacnet.AnalogValue.Value(20), 8); !errors.Is(err, bacnet.ErrWriteDenied) || len(s.Commands()) > 0 {
 		t.Errorf("a write to a gateway that is not writable gets %v", err)
 	}

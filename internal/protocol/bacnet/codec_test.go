@@ -53,7 +53,7 @@ func TestGoldenFrames(t *testing.T) {
 		if got := Describe(frame, true); err != nil || got != want || !bytes.Equal(f.Encode(), frame) {
 			t.Errorf("%s: %q, %v, and again % x", text, got, err, f.Encode())
 		}
-		for n := range len(frame) {
+		for n := range frame {
 			if _, err := Decode(frame[:n]); err == nil {
 				t.Errorf("%s passes with %d bytes", text, n)
 			}
