@@ -85,6 +85,22 @@ func TestAnEmptyInstallationLeadsToALiveBuilding(t *testing.T) {
 	b.Click(`#engineering nav a[href$="/devices"]`)
 	b.WaitText("[data-device=ddc]", "Reachable")
 
+	b.Open("/sites/0017")
+	b.Click("#to-proposals")
+	b.WaitText("[data-figure=H01KES01TV]", "68.4 °C")
+	b.Click("#propose-confirm")
+	b.Click("#to-editor")
+	b.Click("#palette [value=text]")
+	b.Type("#inspector [name=label]", "Keller")
+	b.WaitText("#picture", "Keller")
+	b.Click("#publish")
+	b.Wait("#to-editor")
+	b.WaitText("main svg", "Keller")
+	b.Click("[data-symbol=boiler]")
+	b.Command("EIN")
+	b.Wait("#command-result[data-result=done]")
+	want(t, "the boiler's coil", controller.Get(peer.Coils, 0, 1)[0], 1)
+
 	// A colleague changes the point while its form is open.
 	b.Open("/sites/0017/engineering/point?address=H01KES01TV")
 	b.Type(fieldNamed("text"), "Vorlauf <b>")

@@ -43,7 +43,7 @@ export const wallClock = (time) => new Date(time.includes("T") ? `${time.slice(0
 
 const moments = dateFormat({ dateStyle: "medium", timeStyle: "medium" });
 
-/** Writes one of the API's times, which carry the offset of their site. @param {string | null} time */
+/** Writes one of the API's times, which carry the offset of their site. @param {string | null | undefined} time */
 export const moment = (time) => (time ? moments.format(wallClock(time)) : NO_VALUE);
 
 const pageClock = dateFormat({ dateStyle: "medium", timeStyle: "long" }, document.documentElement.dataset.zone ?? Intl.DateTimeFormat().resolvedOptions().timeZone);

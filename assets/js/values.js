@@ -49,6 +49,8 @@ export function showCondition(element, condition) {
 
 /** Writes a value of a point as its state or with its unit. @param {Point | undefined} point @param {number | null | undefined} value */
 export function valueText(point, value, rounded = false) {
+  // Hours of operation are counted by the second, which makes a long fraction.
+  if (rounded && value != null && point?.kind === "counter" && point.unit === "h") return amount(Math.floor(value * 10) / 10, "h");
   return point?.states?.[value ?? -1] ?? amount(value, point?.unit, rounded && point?.kind === "measurement");
 }
 

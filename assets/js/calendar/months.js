@@ -22,7 +22,7 @@ function cell(day, spans, most) {
   const shown = marks.length > most ? marks.slice(0, most - 1) : marks;
   const element = make("button", "date", make("span", "number", String(Number(day.date.slice(8)))),
     make("span", "marks", ...shown.map(({ kind, text }) => mark(kind, text)), shown === marks ? "" : make("span", "further", `+${marks.length - shown.length}`)));
-  element.title = element.ariaLabel = [fullDate.format(wallClock(day.date)), ...marks.map(({ kind, text }) => (text === KINDS[kind] ? text : `${KINDS[kind]}: ${text}`))].join("\n");
+  element.title = [fullDate.format(wallClock(day.date)), ...marks.map(({ kind, text }) => (text === KINDS[kind] ? text : `${KINDS[kind]}: ${text}`))].join("\n");
   element.classList.toggle("free", !day.workday);
   element.classList.toggle("in-vacation", day.vacation);
   if (day.date === siteTime().slice(0, 10)) element.ariaCurrent = "date";

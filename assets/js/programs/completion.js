@@ -17,7 +17,7 @@ export function complete(field, suggest, place = () => field.getBoundingClientRe
   (field.closest("dialog") ?? document.body).append(list);
   field.setAttribute("aria-controls", list.id);
   field.ariaAutoComplete = "list";
-  if (field instanceof HTMLInputElement) field.role = "combobox";
+  if (field instanceof HTMLInputElement) Object.assign(field, { role: "combobox", ariaExpanded: "false" });
   /** @type {Offer | undefined} */
   let offer;
   let chosen = 0;

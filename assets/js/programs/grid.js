@@ -35,7 +35,7 @@ function handle(point, segment, shape) {
   const { row, from, to, start, end, value = "" } = segment;
   const times = shape === "pin" ? timeText(from) : `${timeText(from)}–${timeText(to)}`;
   const element = make("button", shape, make("span", "label", make("b", "", shape === "pin" && !pointAt(point)?.states ? "" : valueText(point, value)), " ", make("span", "times", times)));
-  element.ariaLabel = `${dayName(row, "long")} ${times} ${valueText(point, value)}`;
+  element.ariaLabel = `${valueText(point, value)} ${times}, ${dayName(row, "long")}`;
   element.title = [start, shape === "bar" && end].flatMap((edge) => (edge ? [stepText(edge.step)] : [])).join("\n") || element.ariaLabel;
   element.classList.toggle("open-start", !start);
   element.classList.toggle("open-end", !end);
@@ -90,7 +90,8 @@ function drawRow(point, steps, row) {
   track.append(...partly(point, steps, row));
   const name = ownsBody() ? button("day", dayName(row), () => openNewBar(point, row)) : make("span", "day", dayName(row));
   if (ownsBody()) {
-    name.title = name.ariaLabel = t("week.add_bar", { Day: dayName(row, "long") });
+    name.title = t("week.add_bar", { Day: dayName(row, "long") });
+    name.ariaLabel = `${dayName(row)}: ${name.title}`;
     name.dataset.key = `${point} ${row}`;
     workTrack(track, point, segments);
   }
