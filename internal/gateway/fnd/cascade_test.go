@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/lzh-scada/lzh/internal/batch"
 	"github.com/lzh-scada/lzh/internal/driver/drivertest"
@@ -99,6 +100,25 @@ func TestThreeLevels(t *testing.T) {
 			building.SetSample("M", point.Sample{Value: 21.3, Status: point.SensorFault})
 			drivertest.Eventually(t, "a fault to come up", func() bool { p, _ := city.Point("M"); return p.Quality() == point.QualityFault })
 		})
+	}
+}
+
+func TestABacklogOfSeveralBlocksKeepsItsTimes(t *testing.T) {
+	t.Parallel()
+	building := runnertest.Start(t, level("", "", "udp://127.0.0.1:0"))
+	connect := building.Serving(0)
+	// Two days across the change to summer time.
+	var want []point.Sample
+	for i := range 1200 {
+		at := time.Date(2026, time.March, 28, 0, 0, 0, 0, time.UTC).Add(time.Duration(i) * 144_070 * time.Millisecond)
+		want = append(want, point.Sample{Time: point.At(at), Value: float64(i) / 10})
+		building.SetSample("M", want[i])
+	}
+	centre := runnertest.Start(t, level(connect, `object: "0042"`, ""))
+	centre.Await("M", 119.9)
+	drivertest.Eventually(t, "the backlog", func() bool { return len(history(centre, "M")) >= len(want) })
+	if got := history(centre, "M"); !slices.Equal(got, want) {
+		t.Errorf("%d values came, from %v to %v", len(got), got[0], got[len(got)-1])
 	}
 }
 

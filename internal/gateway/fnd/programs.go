@@ -145,6 +145,9 @@ func (s *service) settleProgram(ctx context.Context) {
 	loses := st.Program.Empty() || slices.ContainsFunc(s.document().Plan().Programs, func(p *program.Compiled) bool {
 		return p.ID == st.Program.Head.ID && p.Script != ""
 	})
+	if loses { // the next plane may be lost, and its repetitions still to come
+		pause = pause.Add(time.Duration(s.patience.Repeats+1) * s.patience.Timeout)
+	}
 	if time.Now().After(pause) && (!loses || heardAt.After(pause) && heardAt.Before(pause.Add(fnd.SegmentPatience))) {
 		s.finishProgram(ctx)
 	}

@@ -117,6 +117,16 @@ func TestValuesOfTheSpecification(t *testing.T) {
 	}
 }
 
+func TestEachStepOfTheLastMinuteOfADayArrives(t *testing.T) {
+	t.Parallel()
+	for at := time.Date(2026, time.March, 28, 23, 59, 0, 0, time.UTC); at.Day() == 28; at = at.Add(fnd.Resolution) {
+		day, hour := fnd.DateAndHour(at)
+		if wall, ok := fnd.WallOf(fnd.Round(day), fnd.Round(hour)); !ok || !wall.Equal(at) {
+			t.Fatalf("%v becomes %v", at, wall)
+		}
+	}
+}
+
 func TestImplicitIndicesCountColumnsFirst(t *testing.T) {
 	t.Parallel()
 	// The specification's block from [6,2,3] to [7,3,5], with a binary, a constant float and ten empty cells.

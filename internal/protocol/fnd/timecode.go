@@ -3,6 +3,8 @@ package fnd
 import (
 	"math"
 	"time"
+
+	"github.com/lzh-scada/lzh/internal/protocol/number"
 )
 
 // The dimensions of a point in time. All count from 0.
@@ -74,7 +76,8 @@ func DateAndHour(t time.Time) (day, hour float64) {
 func WallOf(day, hour float64) (time.Time, bool) {
 	whole, fraction := math.Modf(day)
 	_, isDay := Span(DayAbsolute, day)
-	clock, isHour := Span(HourOfDay, hour)
+	// The float itself is within half a step of the time, but its shortest decimal need not be.
+	clock, isHour := Span(HourOfDay, float64(number.Narrow(hour)))
 	// A float holds the fraction of a day of this century only to about six minutes.
 	clock = clock.Round(Resolution) + time.Duration(fraction*float64(Day)).Round(time.Minute)
 	return dayZero.AddDate(0, 0, int(whole)).Add(clock), isDay && isHour
