@@ -38,11 +38,22 @@ type Settings struct {
 	DataBits int
 	Parity   Parity
 	StopBits int
+	// Keyed says that RTS is raised only to send, as a modem or an RS-485 converter may need it: from RTSLead
+	// before a frame until RTSTrail after it.
+	Keyed             bool
+	RTSLead, RTSTrail time.Duration
 }
+
+// maxRTSTime is the longest lead or trail time.
+const maxRTSTime = 2 * time.Second
 
 // String returns the usual short form, such as "9600 8E1".
 func (s Settings) String() string {
-	return fmt.Sprintf("%d %d%.1s%d", s.Baud, s.DataBits, strings.ToUpper(string(s.Parity)), s.StopBits)
+	short := fmt.Sprintf("%d %d%.1s%d", s.Baud, s.DataBits, strings.ToUpper(string(s.Parity)), s.StopBits)
+	if s.Keyed {
+		return fmt.Sprintf("%s and RTS from %s before to %s after a frame", short, s.RTSLead, s.RTSTrail)
+	}
+	return short
 }
 
 // Address says where a line is and how it is set.
@@ -154,7 +165,18 @@ func (s *Settings) set(key, text string) error {
 		}
 		return nil
 	}
+	keying := func(into *time.Duration) (err error) {
+		s.Keyed = true
+		if *into, err = time.ParseDuration(text); err != nil || *into < 0 || *into > maxRTSTime {
+			return refuse(fmt.Sprintf("write a time such as 20ms, up to %s", maxRTSTime))
+		}
+		return nil
+	}
 	switch key {
+	case "rts_lead":
+		return keying(&s.RTSLead)
+	case "rts_trail":
+		return keying(&s.RTSTrail)
 	case "baud":
 		return number(&s.Baud, 50, 4_000_000)
 	case "data":
@@ -168,6 +190,6 @@ func (s *Settings) set(key, text string) error {
 		}
 		return nil
 	default:
-		return &AddressError{fmt.Sprintf("a serial port has no setting %q", key), "use baud, data, parity or stop"}
+		return &AddressError{fmt.Sprintf("a serial port has no setting %q", key), "use baud, data, parity, stop, rts_lead or rts_trail"}
 	}
 }

@@ -11,8 +11,8 @@ var goodAddresses = map[string]Address{
 	"tcp://127.0.0.1:502":         {Network: TCP, Name: "127.0.0.1:502"},
 	" TCP://Boiler.Example:0502/": {Network: TCP, Name: "boiler.example:502"},
 	"tcp://[::1]:502":             {Network: TCP, Name: "[::1]:502"},
-	"serial:///dev//ttyS0":        {Serial, "/dev/ttyS0", Settings{9600, 8, NoParity, 1}},
-	"serial:///dev/ttyUSB0?baud=2400&parity=Even&data=7&stop=2": {Serial, "/dev/ttyUSB0", Settings{2400, 7, EvenParity, 2}},
+	"serial:///dev//ttyS0":        {Serial, "/dev/ttyS0", Settings{Baud: 9600, DataBits: 8, Parity: NoParity, StopBits: 1}},
+	"serial:///dev/ttyUSB0?baud=2400&parity=Even&data=7&stop=2": {Serial, "/dev/ttyUSB0", Settings{Baud: 2400, DataBits: 7, Parity: EvenParity, StopBits: 2}},
 }
 
 func TestParseAddress(t *testing.T) {
@@ -36,7 +36,7 @@ func TestParseAddress(t *testing.T) {
 }
 
 func TestWireTime(t *testing.T) {
-	a := Address{Serial, "/dev/ttyS0", Settings{9600, 8, EvenParity, 1}}
+	a := Address{Serial, "/dev/ttyS0", Settings{Baud: 9600, DataBits: 8, Parity: EvenParity, StopBits: 1}}
 	if got := a.WireTime(96); got != 110*time.Millisecond {
 		t.Errorf("96 bytes of 11 bits at 9600 baud take %v", got)
 	}

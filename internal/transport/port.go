@@ -2,6 +2,7 @@ package transport
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -32,6 +33,13 @@ func Open(ctx context.Context, a Address) (Port, error) {
 	port, err := serial.Open(a.Name, &mode)
 	if err != nil {
 		return nil, fmt.Errorf("open %s: %w", a.Name, err)
+	}
+	if a.Keyed {
+		if err := port.SetRTS(false); err != nil {
+			_ = port.Close() // nothing was sent on it
+			return nil, fmt.Errorf("%s cannot switch RTS, so it takes no rts_lead or rts_trail: %w", a.Name, err)
+		}
+		port = keyedPort{port, a.RTSLead, a.RTSTrail}
 	}
 	return &serialPort{Port: port}, nil
 }
@@ -78,4 +86,23 @@ func (p *serialPort) Write(b []byte) (int, error) {
 		return n, io.ErrShortWrite
 	}
 	return n, err
+}
+
+// keyedPort raises RTS around each write.
+type keyedPort struct {
+	serial.Port
+	lead, trail time.Duration
+}
+
+func (p keyedPort) Write(b []byte) (int, error) {
+	if err := p.SetRTS(true); err != nil {
+		return 0, err
+	}
+	time.Sleep(p.lead)
+	n, err := p.Port.Write(b)
+	if err == nil {
+		err = p.Drain()
+		time.Sleep(p.trail)
+	}
+	return n, errors.Join(err, p.SetRTS(false))
 }
