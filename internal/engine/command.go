@@ -116,9 +116,9 @@ func (p *pointState) checkValue(r Request, value float64) (record.Refusal, strin
 	}
 }
 
-// fit converts a value for the device, and returns the raw and the true value. A person's that the
-// device would round is refused, since whoever asked for 21.5 must not be told "done" about 22. A
-// program's is rounded.
+// fit converts a value for the device, and returns the raw and the true value. A person's is refused if the
+// device would round away a digit that they wrote, since whoever asked for 21.5 must not be told "done" about 22.
+// A program's is always rounded.
 func (p *pointState) fit(r Request, value float64, writer driver.Writer) (raw, fitted float64, refusal record.Refusal, detail string) {
 	if writer == nil {
 		return 0, value, record.RefusalKind, "the point's driver takes no commands"
@@ -133,11 +133,23 @@ func (p *pointState) fit(r Request, value float64, writer driver.Writer) (raw, f
 		return raw, value, "", ""
 	}
 	nearest := p.scale.Apply(raw)
-	if r.Action == record.ActionProgram {
-		refusal, detail = p.checkValue(Request{Action: r.Action, Number: nearest}, nearest)
+	refusal, detail = p.checkValue(Request{Action: r.Action, Number: nearest}, nearest)
+	if r.Action == record.ActionProgram || refusal == "" && math.Abs(nearest-value) < lastPlace(value)/2*(1-placeSlack) {
 		return raw, nearest, refusal, detail
 	}
 	return 0, value, record.RefusalValue, fmt.Sprintf("the device cannot hold %g; the nearest it can is %g", value, nearest)
+}
+
+// placeSlack keeps a value that lies halfway between two from counting as either.
+const placeSlack = 1e-6
+
+// lastPlace returns what the last digit of a number is worth: 0.1 for 21.5, and 1 for 50. Zeros count up to the
+// third digit, so it is 10 for 2000.
+func lastPlace(value float64) float64 {
+	mantissa, power, _ := strings.Cut(strconv.FormatFloat(math.Abs(value), 'e', -1, 64), "e")
+	exponent, _ := strconv.Atoi(power)
+	last := exponent - max(len(mantissa)-len("0."), 0)
+	return math.Pow10(min(last, max(exponent-2, 0)))
 }
 
 func (p *pointState) checkAccess(r Request) (record.Refusal, string) {

@@ -13,6 +13,8 @@ const commandable = flow + `,
 	{address: WIDE, kind: setpoint, device: plc, source: c},
 	{address: SB, kind: switch, device: plc, source: d, states: 10, local: HAND, lock: REP},
 	{address: HAND, kind: signal, device: plc, source: e},
+	{address: DIM, kind: setpoint, device: plc, source: f, scale: [0, 0.39215686274509803], range: [0, 45]},
+	{address: LUX, kind: setpoint, device: plc, source: g, scale: [0, 1.28]},
 	{address: REP, kind: signal},
 	{address: INT, kind: setpoint}`
 
@@ -33,6 +35,14 @@ func TestCommandValuesAreChecked(t *testing.T) {
 		{"SW", "5", "", 50},
 		{"SW", "28.1", record.RefusalRange, 0},
 		{"SW", "21.35", record.RefusalValue, 0},
+		{"DIM", "40.1", record.RefusalValue, 0}, // 102 of 255 are 40.0 %
+		{"DIM", "33", "", 84},                   // 32.94
+		{"DIM", "32.9", "", 84},
+		{"DIM", "45", record.RefusalValue, 0}, // 45.1 is out of range
+		{"LUX", "2000", "", 1563},             // 2000.64
+		{"LUX", "2002", "", 1564},             // 2001.92
+		{"LUX", "2000.5", record.RefusalValue, 0},
+		{"LUX", "2", record.RefusalValue, 0}, // 2.56
 		{"SW", "NaN", record.RefusalValue, 0},
 		{"SW", "0x1p4", record.RefusalValue, 0},
 		{"SW", "21,5", record.RefusalValue, 0},
