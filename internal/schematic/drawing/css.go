@@ -33,7 +33,9 @@ func (c *cleaner) css(text string) string {
 			if kind == css.ErrorToken {
 				return out.String()
 			}
-			out.Write(token)
+			if sound || kind != css.SemicolonToken { // one that is left between two rules would void the second
+				out.Write(token)
+			}
 			statement.Reset()
 			sound = true
 		case css.CommentToken:
