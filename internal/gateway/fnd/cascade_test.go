@@ -122,6 +122,22 @@ func TestABacklogOfSeveralBlocksKeepsItsTimes(t *testing.T) {
 	}
 }
 
+func TestAReadingFromWhileTheGatewayWasOffIsInItsBlocks(t *testing.T) {
+	t.Parallel()
+	serving := level("", "", "udp://127.0.0.1:0")
+	building := runnertest.StartIn(t, t.TempDir(), serving)
+	building.Serving(0)
+	building.Set("Z", 12)
+	building.Save(level("", "", ""))
+	building.SetSample("Z", point.Sample{Time: point.At(time.Now().Add(time.Second)), Value: 3, LastSave: 20, Status: point.Discontinuity})
+	building.Save(serving)
+	centre := runnertest.Start(t, level(building.Serving(0), `object: "0042"`, ""))
+	drivertest.Eventually(t, "both readings", func() bool { return len(history(centre, "Z")) >= 2 })
+	if got := history(centre, "Z"); len(got) != 2 || got[0].Value != 12 || got[1].Value != 3 || got[1].LastSave != 20 {
+		t.Errorf("the centre has %v", got)
+	}
+}
+
 func TestBrowsingAndSendingParameters(t *testing.T) {
 	r := start(t, writable)
 	centre := runnertest.Start(t, fmt.Sprintf(`

@@ -75,10 +75,10 @@ func (s *service) begin() {
 	defer s.mu.Unlock()
 	for i := range s.points {
 		p := &s.points[i]
-		if p.config == nil || p.config.Fed() && aliveAt != 0 {
+		if p.config == nil {
 			continue
 		}
-		if aliveAt != 0 {
+		if aliveAt != 0 && !p.config.Fed() {
 			s.buffer.addGap(p.tables, aliveAt)
 		}
 		standing := p.seen

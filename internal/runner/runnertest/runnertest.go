@@ -33,9 +33,15 @@ type Site struct {
 // Start runs a site document, as site "a" unless it has an id, until the test ends.
 func Start(tb testing.TB, document string) *Site {
 	tb.Helper()
+	return StartIn(tb, "", document)
+}
+
+// StartIn is Start with a folder for what drivers and gateways keep.
+func StartIn(tb testing.TB, dir, document string) *Site {
+	tb.Helper()
 	s := &Site{tb: tb, keys: map[string]point.Key{}}
 	env := runner.Env{Drivers: drivers.All(), Lines: &transport.Lines{}, Spool: &s.spool, Log: slog.New(slog.DiscardHandler)}
-	env.Edit = s.edit
+	env.Dir, env.Edit = dir, s.edit
 	s.saving.Lock()
 	defer s.saving.Unlock()
 	s.Site = runner.Start(1, s.read(document), engine.Past{}, env)
