@@ -114,6 +114,8 @@ type Overrider interface {
 	Override(ctx context.Context, index int, raw float64) error
 	// Release gives that value up. It may be called again, and without an override.
 	Release(ctx context.Context, index int) error
+	// Slot names the place in the device that holds the value, whatever the way there. It does no I/O.
+	Slot(index int) string
 }
 
 // The outcomes of a failed Write. Its error wraps exactly one of them.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
+	"github.com/lzh-scada/lzh/internal/site"
 )
 
 // vacateEvery is how often a device is asked to give up an override's value, until it has answered.
@@ -28,6 +29,26 @@ func (e *Engine) vacate(p *pointState) {
 	p.vacateAt = e.now.Add(vacateEvery)
 	e.effects.Requests = append(e.effects.Requests, Request{Actor: p.last.Actor, Action: record.ActionRelease, Address: p.config.Address})
 	e.schedule(&p.timer)
+}
+
+// Abandon ends the overrides in devices that nobody could release under the next document: those of points that it
+// lacks or gives another meaning, and those whose place has moved. It returns the requests for LeftOver.
+func (e *Engine) Abandon(now point.Millis, next *site.Document, moved func(*site.Point) bool) (requests []Request) {
+	e.begin(now)
+	for _, p := range e.points {
+		if !p.occupied || p.device == nil {
+			continue
+		}
+		if i := next.PointIndex(p.config.Address); i >= 0 && sameMeaning(p.config, &next.Points[i]) && next.Points[i].Kind.TakesCommands() && !moved(p.config) {
+			continue
+		}
+		if p.override != nil {
+			e.release(p, "", p.override.Actor, "the point is removed or rewired")
+		}
+		requests = append(requests, Request{Actor: p.last.Actor, Action: record.ActionRelease, Address: p.config.Address})
+	}
+	e.settle(now)
+	return requests
 }
 
 // LeftOver returns the order that releases an ended override in its device, or false if there is none to release.

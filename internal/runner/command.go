@@ -77,7 +77,7 @@ func (s *Site) enqueue(request engine.Request) {
 	go func() {
 		for more := true; more; {
 			if request.Action == record.ActionRelease {
-				s.vacate(d, request)
+				s.vacate(d, request, false)
 			} else {
 				_, _ = s.Command(context.Background(), request) // it is recorded, and fails only for a point that is gone
 			}

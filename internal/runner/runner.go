@@ -97,6 +97,7 @@ func (s *Site) Configure(config engine.Config, latest map[point.Key]point.Sample
 	s.changing.Lock()
 	defer s.changing.Unlock()
 	s.stopGateways(config.Site)
+	s.vacateAbandoned(config.Site)
 	s.stopDevices(config.Site.Bindings())
 	s.update(func(now point.Millis) {
 		s.engine.Configure(now, config, latest)
@@ -115,6 +116,11 @@ func (s *Site) Stop() {
 		s.engine.Stop(now)
 		s.stopped = true
 	})
+}
+
+// Reclaim puts the site's record right; see engine.Engine.Reclaim.
+func (s *Site) Reclaim(standing []record.Alarm) {
+	s.update(func(now point.Millis) { s.engine.Reclaim(now, standing) })
 }
 
 // Feed takes readings of internal points that are already in history; see engine.Engine.Feed.

@@ -2,18 +2,21 @@ package runner
 
 import (
 	"context"
+	"crypto/rand"
+	"slices"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
+	"github.com/lzh-scada/lzh/internal/site"
 	"github.com/lzh-scada/lzh/internal/trace"
 )
 
 // vacate has a device give up the value of an override that is over. The engine asks again until the device has
-// answered. The release is on record already, so only a no is added to that.
-func (s *Site) vacate(d *device, request engine.Request) {
+// answered. The release is on record already, so only a no is added to that, and on the last try also silence.
+func (s *Site) vacate(d *device, request engine.Request, last bool) {
 	d.turn <- struct{}{}
 	defer func() { <-d.turn }()
 	s.mu.Lock()
@@ -31,7 +34,10 @@ func (s *Site) vacate(d *device, request engine.Request) {
 	}
 	outcome := withOutcome(order.Command, err)
 	if err != nil && outcome.Result != record.ResultRejected {
-		return
+		if !last {
+			return
+		}
+		outcome.Detail += "; the override's value may stay in the device"
 	}
 	s.update(func(now point.Millis) {
 		if err != nil {
@@ -39,4 +45,34 @@ func (s *Site) vacate(d *device, request engine.Request) {
 		}
 		s.engine.Vacated(now, request.Address)
 	})
+}
+
+// vacateAbandoned releases the overrides that the next document would strand, while their drivers still run.
+func (s *Site) vacateAbandoned(next *site.Document) {
+	var requests []engine.Request
+	var devices []*device
+	s.update(func(now point.Millis) {
+		requests = s.engine.Abandon(now, next, func(p *site.Point) bool { return s.slotMoves(p, next) })
+		for i := range requests {
+			p, _ := s.engine.Point(requests[i].Address)
+			requests[i].ID, devices = rand.Text(), append(devices, s.devices[p.Config.Device])
+		}
+	})
+	for i, request := range requests {
+		s.vacate(devices[i], request, true)
+	}
+}
+
+// slotMoves reports whether the next document would write a point's override to another place. It needs mu.
+func (s *Site) slotMoves(p *site.Point, next *site.Document) bool {
+	slot := func(running any, config driver.Config) string {
+		if overrider, ok := running.(driver.Overrider); ok {
+			return overrider.Slot(slices.IndexFunc(config.Points, func(own driver.Point) bool { return own.Address == p.Address }))
+		}
+		return ""
+	}
+	d, bindings := s.devices[p.Device], next.Bindings()
+	binding := bindings[slices.IndexFunc(bindings, func(b site.Binding) bool { return b.Device.ID == p.Device })]
+	running, err := s.newDriver(binding.Device.Driver, binding.Config)
+	return err != nil || slot(running, binding.Config) != slot(d.writer, d.binding.Config)
 }

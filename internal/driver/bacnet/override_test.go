@@ -94,3 +94,30 @@ func TestARefusedReleaseIsOnRecord(t *testing.T) {
 		})
 	})
 }
+
+func TestAChangeOfWiringReleasesAnOverride(t *testing.T) {
+	t.Parallel()
+	c := plain(t)
+	s := heated(t, c, "")
+	save := func(options, address string) {
+		s.Save(fmt.Sprintf(`
+devices: [{id: ddc, driver: bacnet, connect: %q, timeout: 30s, options: {device: 7, %s}}]
+points: [{address: %s, kind: setpoint, device: ddc, source: "analog-value:1"}]`, c.Connect(), options, address))
+	}
+	present := func() {
+		drivertest.Eventually(t, "the new driver", func() bool { return s.Send("SW", 24).Result == record.ResultDone })
+	}
+	s.Await("SW", 20)
+	hold(t, s, 24, 0)
+	save("cov: 0", "SW") // which moves nothing
+	present()
+	save("override_priority: 5", "SW")
+	if held := s.Overridden(); len(held) != 0 {
+		t.Errorf("still held: %+v", held)
+	}
+	present()
+	hold(t, s, 26, 0)
+	save("override_priority: 5", "RENAMED")
+	c.wants(t, "24@8", "24@8", "null@8", "24@10", "26@5", "null@5")
+	s.Await("RENAMED", 24)
+}

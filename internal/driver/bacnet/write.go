@@ -42,6 +42,11 @@ func (d *device) Release(ctx context.Context, index int) error {
 	return d.write(ctx, index, bacnet.Value{Tag: bacnet.Null}, d.override)
 }
 
+// Slot implements driver.Overrider.
+func (d *device) Slot(index int) string {
+	return fmt.Sprintf("%s %d/%x %s at %d", d.self, d.station.Network, d.station.MAC, d.targets[index], d.override)
+}
+
 func (d *device) valueOf(index int, raw float64) bacnet.Value {
 	t := d.targets[index].Type
 	if t.Class() == bacnet.MultiState && d.config.Points[index].Kind.HasStates() {
