@@ -9,23 +9,32 @@ import (
 	mbusdriver "github.com/lzh-scada/lzh/internal/driver/mbus"
 	modbusdriver "github.com/lzh-scada/lzh/internal/driver/modbus"
 	mqttdriver "github.com/lzh-scada/lzh/internal/driver/mqtt"
+	r3964driver "github.com/lzh-scada/lzh/internal/driver/r3964"
+	rk512driver "github.com/lzh-scada/lzh/internal/driver/rk512"
 	s7driver "github.com/lzh-scada/lzh/internal/driver/s7"
 	bacnetgateway "github.com/lzh-scada/lzh/internal/gateway/bacnet"
 	fndgateway "github.com/lzh-scada/lzh/internal/gateway/fnd"
 	modbusgateway "github.com/lzh-scada/lzh/internal/gateway/modbus"
 	mqttgateway "github.com/lzh-scada/lzh/internal/gateway/mqtt"
+	rk512gateway "github.com/lzh-scada/lzh/internal/gateway/rk512"
 	"github.com/lzh-scada/lzh/internal/protocol/bacnet"
 	"github.com/lzh-scada/lzh/internal/protocol/fnd"
 	"github.com/lzh-scada/lzh/internal/protocol/knx"
 	"github.com/lzh-scada/lzh/internal/protocol/mbus"
 	"github.com/lzh-scada/lzh/internal/protocol/modbus"
 	"github.com/lzh-scada/lzh/internal/protocol/mqtt"
+	"github.com/lzh-scada/lzh/internal/protocol/r3964"
+	"github.com/lzh-scada/lzh/internal/protocol/rk512"
 	"github.com/lzh-scada/lzh/internal/protocol/s7"
 )
 
 // All returns every protocol under the name that a site document gives it.
 func All() driver.Catalog {
 	return driver.Catalog{
+		"3964r": {
+			Title: "3964R (AEG Modicon)", Evidence: driver.PartlyAssumed, Describe: r3964.Describe,
+			New: r3964driver.New, Device: r3964driver.Form,
+		},
 		"bacnet": {
 			Title: "BACnet/IP", Evidence: driver.Peer, Describe: bacnet.Describe, Browses: true, Scans: true,
 			New: bacnetdriver.New, Device: bacnetdriver.Form, NewGateway: bacnetgateway.New, Gateway: bacnetgateway.Form,
@@ -42,6 +51,10 @@ func All() driver.Catalog {
 		"mqtt": {
 			Title: "MQTT", Evidence: driver.Peer, Describe: mqtt.Describe,
 			New: mqttdriver.New, Device: mqttdriver.Form, NewGateway: mqttgateway.New, Gateway: mqttgateway.Form,
+		},
+		"rk512": {
+			Title: "RK512", Evidence: driver.Specification, Describe: rk512.Describe,
+			New: rk512driver.New, Device: rk512driver.Form, NewGateway: rk512gateway.New, Gateway: rk512gateway.Form,
 		},
 		"s7": {Title: "Siemens S7", Evidence: driver.Peer, Describe: s7.Describe, New: s7driver.New, Device: s7driver.Form},
 		"modbus": {

@@ -14,7 +14,7 @@ import (
 type NoisyCable struct {
 	A, B string // the paths of the two ports
 
-	oneIn                     atomic.Int64
+	oneIn, apart              atomic.Int64
 	carried, dropped, damaged atomic.Int64
 }
 
@@ -26,7 +26,7 @@ func NewNoisyCable(tb testing.TB, seed uint64) *NoisyCable {
 	var pumps sync.WaitGroup
 	tb.Cleanup(pumps.Wait)
 	open := func(path string) *os.File {
-		port, err := os.OpenFile(path, os.O_RDWR|syscall.O_NOCTTY, 0) //nolint:gosec // the test's own terminal
+		port, err := os.OpenFile(path, os.O_RDWR|syscall.O_NOCTTY, 0)
 		if err != nil {
 			tb.Fatal(err)
 		}
@@ -34,14 +34,18 @@ func NewNoisyCable(tb testing.TB, seed uint64) *NoisyCable {
 		return port
 	}
 	a, b := open(near.B), open(far.A)
-	pumps.Go(func() { c.pump(a, b, rand.New(rand.NewPCG(seed, 1))) }) //nolint:gosec // noise must repeat
-	pumps.Go(func() { c.pump(b, a, rand.New(rand.NewPCG(seed, 2))) }) //nolint:gosec // noise must repeat
+	pumps.Go(func() { c.pump(a, b, rand.New(rand.NewPCG(seed, 1))) })
+	pumps.Go(func() { c.pump(b, a, rand.New(rand.NewPCG(seed, 2))) })
 	return c
 }
 
 // Disturb hits one byte in so many from now on: half of those are lost, and the others have one bit flipped. 0 makes
 // the cable clean.
 func (c *NoisyCable) Disturb(oneIn int) { c.oneIn.Store(int64(oneIn)) }
+
+// Space leaves at least so many bytes between two hits, for a protocol whose check is sure to find only one error in
+// a frame.
+func (c *NoisyCable) Space(bytes int) { c.apart.Store(int64(bytes)) }
 
 // Harm returns how many bytes were lost and damaged so far.
 func (c *NoisyCable) Harm() (dropped, damaged int) {
@@ -52,7 +56,7 @@ func (c *NoisyCable) Harm() (dropped, damaged int) {
 func (c *NoisyCable) Carried() int { return int(c.carried.Load()) }
 
 func (c *NoisyCable) pump(from, to *os.File, random *rand.Rand) {
-	for in := make([]byte, 4096); ; {
+	for in, spared := make([]byte, 4096), int64(0); ; {
 		n, err := from.Read(in)
 		if err != nil {
 			return
@@ -62,14 +66,16 @@ func (c *NoisyCable) pump(from, to *os.File, random *rand.Rand) {
 		for _, b := range in[:n] {
 			lot, harm := random.Int64(), random.UintN(16)
 			switch oneIn := c.oneIn.Load(); {
-			case oneIn == 0 || lot%oneIn != 0:
-				out = append(out, b)
+			case oneIn == 0 || lot%oneIn != 0 || spared > 0:
+				out, spared = append(out, b), spared-1
+				continue
 			case harm < 8:
 				out = append(out, b^1<<harm)
 				c.damaged.Add(1)
 			default:
 				c.dropped.Add(1)
 			}
+			spared = c.apart.Load()
 		}
 		if _, err := to.Write(out); err != nil {
 			return

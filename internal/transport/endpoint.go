@@ -37,10 +37,10 @@ func (e Endpoint) Serve(ctx context.Context, ready func(address string), use fun
 			return err
 		}
 		ready(e.Serial.String())
-		if err = UseStream(port, e.Serial, e.Timing, func(s *Stream) error { return use(ctx, s) }); ctx.Err() != nil {
-			return nil
+		if err = UseStream(port, e.Serial, e.Timing, func(s *Stream) error { return use(ctx, s) }); ctx.Err() == nil {
+			return err
 		}
-		return err
+		return nil
 	}
 	listener, err := Listen(ctx, e.Socket, e.Peers)
 	if err != nil {

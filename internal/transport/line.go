@@ -30,6 +30,7 @@ type Line struct {
 	lines    *Lines
 	address  Address
 	protocol string
+	alone    bool         // its one user shares it with nobody
 	users    atomic.Int32 // changed under lines.mu
 	claimed  string       // the line's key in lines.claims, under lines.mu
 

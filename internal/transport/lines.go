@@ -26,6 +26,15 @@ type Lines struct {
 // its settings and on the protocol, a name such as "Modbus RTU". Acquire does no I/O. Each call that
 // succeeds needs one call of Line.Release.
 func (ls *Lines) Acquire(a Address, protocol string) (*Line, error) {
+	return ls.acquire(a, protocol, false)
+}
+
+// AcquireAlone is Acquire for a protocol whose line has room for one user.
+func (ls *Lines) AcquireAlone(a Address, protocol string) (*Line, error) {
+	return ls.acquire(a, protocol, true)
+}
+
+func (ls *Lines) acquire(a Address, protocol string, alone bool) (*Line, error) {
 	ls.mu.Lock()
 	defer ls.mu.Unlock()
 	if ls.lines == nil {
@@ -38,7 +47,9 @@ func (ls *Lines) Acquire(a Address, protocol string) (*Line, error) {
 	}
 	switch {
 	case l.users.Load() == 0:
-		l.address, l.protocol = a, protocol
+		l.address, l.protocol, l.alone = a, protocol, alone
+	case l.alone || alone:
+		return nil, fmt.Errorf("a running device speaks %s on %s, and that line cannot be shared", l.protocol, a.Name)
 	case l.address != a:
 		return nil, fmt.Errorf("another device uses %s with %s, and this one asks for %s; all devices on a line need the same settings",
 			a.Name, l.address.Settings, a.Settings)

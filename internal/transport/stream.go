@@ -127,6 +127,9 @@ func (s *Stream) Await(ctx context.Context, deadline time.Time, wake <-chan stru
 	return true, nil
 }
 
+// Peek returns the byte that Await has found, and leaves it to be read.
+func (s *Stream) Peek() byte { return s.unread[0] }
+
 // First returns the first byte of a frame, or os.ErrDeadlineExceeded.
 func (s *Stream) First(ctx context.Context, deadline time.Time) (byte, error) {
 	if ready, err := s.Await(ctx, deadline, nil); err != nil {

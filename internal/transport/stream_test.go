@@ -20,8 +20,8 @@ func TestAStreamFindsTheNextFrameAfterOneThatBrokeOff(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		near, far := net.Pipe()
 		go func() {
-			for _, pause := range []time.Duration{0, 90, 110, 40, 60} {
-				time.Sleep(pause * time.Millisecond)
+			for _, pause := range []int{0, 90, 110, 40, 60} {
+				time.Sleep(time.Duration(pause) * time.Millisecond)
 				_, _ = far.Write([]byte{byte(pause)})
 			}
 		}()

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/engine"
-	"github.com/lzh-scada/lzh/internal/fndmap"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/program"
 	"github.com/lzh-scada/lzh/internal/program/portable"
@@ -20,7 +20,7 @@ import (
 // programs brings the device's programs and calendar to what the site has for it, and tells the site how that went.
 // The programs that the device has of its own stay.
 func (d *delivery) programs(ctx context.Context, doc *site.Document, programs []engine.Program) error {
-	file := fndmap.File[[]string]{Dir: d.env.Dir, Name: "fnd-programs-" + d.Device + ".json"}
+	file := driver.File[[]string]{Dir: d.env.Dir, Name: "fnd-programs-" + d.Device + ".json"}
 	stored, err := file.Load()
 	var ids []string
 	for _, p := range programs {

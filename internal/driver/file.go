@@ -1,4 +1,4 @@
-package fndmap
+package driver
 
 import (
 	"encoding/json"
