@@ -70,6 +70,9 @@ func TestOnAPhoneASchematicZoomsCommandsAndReplays(t *testing.T) {
 	b.WaitGone("#command")
 	b.Click("#faceplate .close")
 
+	s.Do("PUT", "/sites/a/schematics/second", `{name: Turnhalle, order: 1, size: [700, 300]}`).Want(200)
+	b.WaitText(".plant header", "Turnhalle") // without being asked to
+
 	b.Click("#to-replay")
 	b.WaitText("#replay h1", "NOT LIVE")
 	b.WaitText(".figure", "41 °C") // an hour ago

@@ -24,6 +24,7 @@ type schematicEntry struct {
 
 type schematicList struct {
 	Schematics []schematicEntry `json:"schematics"`
+	Edition    string           `json:"edition,omitempty" doc:"Of the published ones: changes whenever one of them, or a template in it, does"`
 }
 
 const schematicPath = "/sites/{site}/schematics/{id}"
@@ -33,7 +34,7 @@ func listSchematics(all []*schematic.Schematic) schematicList {
 	for i, drawn := range all {
 		entries[i] = schematicEntry{ID: drawn.ID, Name: drawn.Title()}
 	}
-	return schematicList{entries}
+	return schematicList{Schematics: entries}
 }
 
 func schematicBody[T any](s *server) *huma.RequestBody {
@@ -50,7 +51,16 @@ func (s *server) schematics() {
 	handle(s, route{method: http.MethodGet, path: "/sites/{site}/schematics", role: auth.Viewer, summary: "List schematics"},
 		func(ctx context.Context, in *SitePath) (*answer[schematicList], error) {
 			all, err := s.centre.Schematics(ctx, in.Site)
-			return reply(listSchematics(all), err)
+			if err != nil {
+				return nil, err
+			}
+			within, err := s.centre.SchematicContext(ctx, in.Site)
+			if err != nil {
+				return nil, err
+			}
+			list := listSchematics(all)
+			list.Edition = within.Edition(all)
+			return reply(list, nil)
 		})
 
 	handle(s, route{method: http.MethodGet, path: schematicPath, role: auth.Viewer, summary: "Get a schematic"},

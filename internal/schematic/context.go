@@ -1,6 +1,9 @@
 package schematic
 
 import (
+	"encoding/hex"
+	"encoding/json"
+	"hash/fnv"
 	"maps"
 	"slices"
 
@@ -79,4 +82,17 @@ func (c *Context) Addresses(s *Schematic) []string {
 	}
 	slices.Sort(all)
 	return slices.Compact(all)
+}
+
+// Edition returns a text that changes whenever one of the schematics, its background or a template in it does.
+func (c *Context) Edition(all []*Schematic) string {
+	digest := fnv.New64a()
+	encoder := json.NewEncoder(digest) // all of it was read from JSON, so none can fail
+	for _, s := range all {
+		_, _ = encoder.Encode(s), encoder.Encode(s.background)
+		for _, u := range s.Uses {
+			_, _ = encoder.Encode(c.templates[u.Template]), encoder.Encode(c.Bind(u))
+		}
+	}
+	return hex.EncodeToString(digest.Sum(nil))
 }
