@@ -12,12 +12,16 @@ import (
 	"github.com/lzh-scada/lzh/internal/link"
 	"github.com/lzh-scada/lzh/internal/nodestore"
 	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/runner"
 	"github.com/lzh-scada/lzh/internal/site"
 	"github.com/lzh-scada/lzh/internal/spool"
 )
 
 const (
 	saveContactEvery = time.Minute
+	// reclaimAfter is the pause after which a former node is taken to have delivered all.
+	reclaimAfter    = 500 * time.Millisecond
+	reclaimPatience = 30 * time.Second
 	// maxNodeText bounds what a node says of itself.
 	maxNodeText = 500
 )
@@ -160,8 +164,12 @@ func (c *nodeCall) saveContact() {
 func (c *nodeCall) keepStoring(deliveries <-chan *link.Delivery) {
 	ticker := time.NewTicker(saveContactEvery)
 	defer ticker.Stop()
+	var quiet <-chan time.Time // set while a former node's records lie on top of the centre's own
 	for c.saveContact(); ; {
 		select {
+		case <-quiet:
+			quiet = nil
+			c.reclaim()
 		case delivery := <-deliveries:
 			var receipt link.Receipt
 			if err := c.store(delivery); err != nil {
@@ -169,11 +177,30 @@ func (c *nodeCall) keepStoring(deliveries <-chan *link.Delivery) {
 				c.centre.log.Debug("a node's records wait", "site", c.site.id, "error", err)
 			}
 			_ = c.conn.Send(link.Message{Receipt: &receipt}) // without one, the node delivers again
+			if c.site.node.replica == nil {
+				quiet = time.After(reclaimAfter)
+			}
 		case <-ticker.C:
 			c.saveContact()
 		case <-c.conn.Context().Done():
+			if quiet != nil {
+				c.reclaim()
+			}
 			return
 		}
+	}
+}
+
+// reclaim has a site that runs in the centre again correct what its former node has delivered.
+func (c *nodeCall) reclaim() {
+	ctx, cancel := context.WithTimeout(context.Background(), reclaimPatience)
+	defer cancel()
+	c.centre.settle(ctx)
+	standing, err := c.centre.alarms.Standing(ctx, c.site.Key())
+	if err != nil {
+		c.centre.log.Error("the former node's alarms cannot be taken over", "site", c.site.id, "error", err)
+	} else if here, ok := c.site.running.(*runner.Site); ok {
+		here.Reclaim(standing)
 	}
 }
 

@@ -73,8 +73,18 @@ func TestASiteInANodeIsWorkedLikeAnyOther(t *testing.T) {
 	r.Do("PATCH", "/sites/a/points/TV/parameters", `{"limits": {"alarm_high": 60}}`).Want(200)
 	r.until("the new limit holds", func() bool { return len(r.alarms(record.ConditionHigh)) == 1 })
 
+	// The node hears late that the centre has taken over, and its last word on each point is a gap.
+	plug := r.line.Unplug()
 	r.Do("DELETE", "/sites/a/node", "").Want(204)
+	r.await("SW", point.QualityGood, 18)
+	plugged := time.Now()
+	plug()
 	r.awaitLog("stands by")
+	r.until("the centre closes the node's gap", func() bool {
+		history := r.History("a", "SW")
+		last := history[len(history)-1]
+		return last.Quality == point.QualityGood && last.Time.After(plugged)
+	})
 	r.set(0, 50)
 	r.await("TV", point.QualityGood, 50)
 	r.until("the centre clears the node's alarm", func() bool { return !r.alarms(record.ConditionHigh)[0].Active })
