@@ -14,6 +14,15 @@ type freezing struct {
 	unread  bool
 	certain bool               // the outstation has confirmed it
 	frozen  map[uint32]float64 // the frozen values heard since it was sent
+	before  map[uint32]float64 // and those of the freeze before
+}
+
+// cleared reports whether a counter that has gone from last to value was cleared. Without a reply, only a fall or a
+// new frozen value tells.
+func (f freezing) cleared(index uint32, last, value float64) bool {
+	frozen, heard := f.frozen[index]
+	before, known := f.before[index]
+	return f.unread && (f.certain || value < last || heard && known && frozen != before)
 }
 
 // planFreeze sets the next freeze on the clock's grid: one of 15 minutes falls on the quarter hours.
@@ -31,7 +40,7 @@ func (d *device) clears() bool {
 func (s *station) freezeCounters() error {
 	s.planFreeze()
 	s.locked(func() {
-		s.freezing = freezing{unread: true, frozen: map[uint32]float64{}}
+		s.freezing = freezing{unread: true, frozen: map[uint32]float64{}, before: s.freezing.frozen}
 		for i := range s.states {
 			s.states[i].booked = false
 		}
@@ -55,7 +64,7 @@ func (s *station) readFrozen() error {
 			return err
 		}
 	}
-	s.locked(func() { s.freezing = freezing{} })
+	s.locked(func() { s.freezing.unread, s.freezing.certain = false, false })
 	return nil
 }
 
@@ -65,7 +74,7 @@ func (s *station) takeCount(r driver.Reading, v dnp3.Value) {
 		return // it may be from either side of a clearing
 	}
 	last, counted := s.image.LastCount(r.Index)
-	if state := &s.states[r.Index]; s.clears() && s.freezing.unread && !state.booked && counted && r.Good() && (s.freezing.certain || r.Value < last) {
+	if state := &s.states[r.Index]; s.clears() && !state.booked && counted && r.Good() && s.freezing.cleared(v.Index, last, r.Value) {
 		r.Status, r.LastSave, state.booked = r.Status|point.Discontinuity, max(last, s.freezing.frozen[v.Index]), true
 	}
 	s.image.PutCount(r, countOf(v))

@@ -38,6 +38,10 @@ type peer struct {
 	Link
 	sequence    uint8
 	unsolicited []byte // the last fragment that was taken, without its indications
+
+	// A confirmation between two segments of a request would cut that off, so it is held until the last is out.
+	midRequest bool
+	held       *Fragment
 }
 
 // turn is a master's wish to have the line.

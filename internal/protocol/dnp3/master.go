@@ -147,6 +147,10 @@ func (m *Master) confirm(ctx context.Context, p *peer, f Fragment) error {
 	if !f.Confirm {
 		return nil
 	}
+	if p.midRequest {
+		p.held = &f
+		return nil
+	}
 	confirmation := Fragment{First: true, Final: true, Unsolicited: f.Function == Unsolicited, Sequence: f.Sequence}
 	return m.bus.stream.Send(ctx, p.Frames(confirmation.Bytes(), MaxFrame)[0].Bytes()...)
 }

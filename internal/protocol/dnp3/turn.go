@@ -102,8 +102,14 @@ func (t Turn) send(request Fragment) (early *Fragment, err error) {
 	if err := t.ctx.Err(); err != nil {
 		return nil, UnsentError{err}
 	}
-	for _, frame := range frames {
-		if confirmed {
+	defer func() {
+		held := p.held
+		if p.midRequest, p.held = false, nil; held != nil && err == nil {
+			err = m.confirm(t.ctx, p, *held)
+		}
+	}()
+	for i, frame := range frames {
+		if p.midRequest = i < len(frames)-1; confirmed {
 			frame.Control, p.count = fromMaster|linkConfirmed|countValid|p.count, p.count^countBit
 			early, err = t.sendConfirmed(frame, &request)
 		} else {
@@ -137,7 +143,8 @@ func (t Turn) sendConfirmed(frame Frame, request *Fragment) (early *Fragment, er
 	return early, err
 }
 
-// await listens until a frame from the outstation is the one wanted. Each of its other frames renews the timeout.
+// await listens until a frame from the outstation is the one wanted. Each segment of a response renews the timeout. The
+// time that goes into unsolicited responses does not count, but they must not hide a request that was lost.
 func (t Turn) await(wanted func(Frame, *Fragment) bool) (*Fragment, error) {
 	m, s := t.master, t.master.bus.stream
 	timeout := m.Timeout + s.Address.WireTime(MaxFrame)
@@ -149,6 +156,7 @@ func (t Turn) await(wanted func(Frame, *Fragment) bool) (*Fragment, error) {
 		} else if !ready {
 			break
 		}
+		began := time.Now()
 		frame, response, err := m.bus.receive(t.ctx, m)
 		switch {
 		case err != nil:
@@ -157,8 +165,10 @@ func (t Turn) await(wanted func(Frame, *Fragment) bool) (*Fragment, error) {
 			return response, nil
 		case response != nil:
 			trace.From(t.ctx).Discarded(errors.New("a response to an earlier request"))
-		case frame != nil:
+		case frame != nil && len(t.peer.fragment) > 1 && Function(t.peer.fragment[1]) == Response:
 			deadline = time.Now().Add(timeout)
+		case frame != nil:
+			deadline = deadline.Add(time.Since(began))
 		}
 		if time.Now().After(deadline) {
 			late++
