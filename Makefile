@@ -1,18 +1,22 @@
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI := .tools/golangci-lint-$(GOLANGCI_VERSION)
+DNP3_VERSION := v0.8.2
+DNP3 := .tools/dnp3-$(DNP3_VERSION)/dnp3-outstation
 TSC := node_modules/.bin/tsc
 
 export CGO_ENABLED := 0
 
-.PHONY: build cross demo test tests race lint generate packages-demo packages-test fuzz
+.PHONY: build dist demo test tests race lint generate packages-demo packages-test fuzz
 
 build:
 	go build -o bin/lzh ./cmd/lzh
 
-# For building nodes.
-cross:
-	GOARCH=arm64 go build -o bin/lzh-arm64 ./cmd/lzh
-	GOARCH=arm GOARM=7 go build -o bin/lzh-armv7 ./cmd/lzh
+# An archive and a Debian package for servers and for building nodes.
+VERSION ?= $(shell git log -1 --date=format:%Y%m%d.%H%M --format=0~%cd)
+dist: dist-amd64 dist-arm64 dist-armhf
+dist-%:
+	GOOS=linux GOARCH=$(*:armhf=arm) GOARM=7 go build -trimpath -ldflags=-s -o bin/lzh-$* ./cmd/lzh
+	scripts/package bin/lzh-$* $* $(VERSION) dist
 
 demo: packages-demo build
 	bin/lzh demo
@@ -24,10 +28,10 @@ test: export GOGC := 300
 test:
 	$(MAKE) --jobs=2 --no-print-directory tests lint
 
-tests: $(TSC)
+tests: $(TSC) $(DNP3)
 	scripts/test
 
-race: $(TSC)
+race: $(TSC) $(DNP3)
 	CGO_ENABLED=1 RAPID_SEED=1 go test -race -gcflags=all=-dwarf=false -vet=off -timeout 30m ./...
 
 lint: $(GOLANGCI) $(TSC)
@@ -56,6 +60,10 @@ packages-test:
 $(GOLANGCI):
 	GOBIN=$(CURDIR)/.tools nice go install -ldflags=-s github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 	mv .tools/golangci-lint $@
+
+# A peer for the tests. It is under the GPL, so it is only run.
+$(DNP3):
+	GOBIN=$(CURDIR)/$(@D) go install -ldflags=-s github.com/dscsystems/go-dnp3/cmd/dnp3-outstation@$(DNP3_VERSION)
 
 $(TSC): package-lock.json | packages-test
 	npm ci --ignore-scripts --no-audit --no-fund

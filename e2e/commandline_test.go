@@ -101,10 +101,7 @@ func TestTheDemoHasAPastAndGoesOnAfterAKill(t *testing.T) {
 	p.Do("GET", "/sites", "").Want(200, `"simulated":true`)
 	p.Command("0042", "H01RAU01SW", "23.5").Want(200)
 	p.awaitValue("0042", "H01RAU01SW", 23.5)
-	servertest.Eventually(t, "the setpoint is stored", func() bool {
-		samples := p.History("0042", "H01RAU01SW")
-		return *samples[len(samples)-1].Value == 23.5
-	})
+	p.awaitStored("0042", "H01RAU01SW", 23.5)
 	password := p.output.printed("Password:")
 
 	p.signal(syscall.SIGKILL)
@@ -114,4 +111,6 @@ func TestTheDemoHasAPastAndGoesOnAfterAKill(t *testing.T) {
 	if password == "" || password == p.output.printed("Password:") {
 		t.Errorf("both starts printed the password %q", password)
 	}
+	p.signal(syscall.SIGTERM)
+	checkBackup(t, p.dir())
 }

@@ -64,6 +64,7 @@ func (o *output) printed(label string) string {
 type process struct {
 	servertest.Client
 	t       *testing.T
+	binary  string
 	args    []string
 	command *exec.Cmd
 	output  *output
@@ -73,7 +74,13 @@ type process struct {
 // start runs lzh on a fresh data folder until the test ends.
 func start(t *testing.T, args ...string) *process {
 	t.Helper()
-	p := &process{t: t, args: append(args, "--data", t.TempDir())}
+	return launch(t, binary, append(args, "--data", t.TempDir())...)
+}
+
+// launch runs a binary of lzh until the test ends. The last argument is its data folder.
+func launch(t *testing.T, binary string, args ...string) *process {
+	t.Helper()
+	p := &process{t: t, binary: binary, args: args}
 	p.run("127.0.0.1:0")
 	t.Cleanup(func() {
 		p.signal(syscall.SIGTERM)
@@ -86,7 +93,7 @@ func start(t *testing.T, args ...string) *process {
 
 func (p *process) run(listen string) {
 	p.t.Helper()
-	command, ended := exec.Command(binary, p.args...), make(chan struct{})
+	command, ended := exec.Command(p.binary, p.args...), make(chan struct{})
 	p.command, p.ended, p.output = command, ended, &output{}
 	command.Dir, command.Stdout, command.Stderr = os.TempDir(), p.output, p.output
 	command.Env = append(os.Environ(), "LZH_LISTEN="+listen, "LZH_ADMIN_TOKEN="+servertest.AdminToken, "TZ=Pacific/Auckland")
@@ -108,6 +115,8 @@ func (p *process) run(listen string) {
 	p.Client = servertest.Client{TB: p.t, Base: p.output.printed("Address:"), Token: servertest.AdminToken}
 }
 
+func (p *process) dir() string { return p.args[len(p.args)-1] }
+
 // signal sends a signal that ends the process, and waits for that.
 func (p *process) signal(s syscall.Signal) {
 	_ = p.command.Process.Signal(s) // it may have ended already
@@ -125,5 +134,13 @@ func (p *process) awaitValue(site, address string, want float64) {
 	servertest.Eventually(p.t, fmt.Sprint(address, " is ", want), func() bool {
 		got := p.Point(site, address)
 		return got.Quality == "good" && *got.Value == want
+	})
+}
+
+func (p *process) awaitStored(site, address string, want float64) {
+	p.t.Helper()
+	servertest.Eventually(p.t, fmt.Sprint(address, " is stored as ", want), func() bool {
+		samples := p.History(site, address)
+		return len(samples) > 0 && samples[len(samples)-1].Value != nil && *samples[len(samples)-1].Value == want
 	})
 }

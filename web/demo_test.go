@@ -70,7 +70,7 @@ var visits = map[string]visit{
 }
 
 // noPages are the routes that answer with something else than a whole page.
-var noPages = regexp.MustCompile(`^/(assets/\*|manifest.webmanifest|worker.js|phone/bundle|.*/faceplate)$`)
+var noPages = regexp.MustCompile(`^/(assets/\*|manifest.webmanifest|worker.js|phone/bundle|login/.*|.*/faceplate)$`)
 
 // The routes are those that have a rule of access, so a new page is looked at too.
 func TestEveryPageIsLightAccessibleAndFitsAPhone(t *testing.T) {

@@ -30,6 +30,7 @@ import (
 	"github.com/lzh-scada/lzh/web/reference"
 	"github.com/lzh-scada/lzh/web/shared"
 	"github.com/lzh-scada/lzh/web/sites"
+	"github.com/lzh-scada/lzh/web/system"
 	"github.com/lzh-scada/lzh/web/trends"
 	"github.com/lzh-scada/lzh/web/ui"
 	"github.com/lzh-scada/lzh/web/upload"
@@ -63,6 +64,7 @@ func New(c *centre.Centre, log *slog.Logger) chi.Router {
 	upload.Routes(private, app)
 	engineering.Routes(private, app)
 	phone.Routes(private, app)
+	system.Routes(private, app)
 	private.NotFound(app.NotFound)
 	return router
 }

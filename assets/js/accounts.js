@@ -48,7 +48,7 @@ function edit(user) {
 const refusal = (/** @type {string} */ message) => Object.assign(new Failure(422), { message });
 
 /** @param {Record<string, string>} fields */
-async function save({ name: typed = "", role }) {
+async function save({ name: typed = "", role, expires }) {
   const sites = chosenSites();
   if (!sites.length) return refusal(t("accounts.no_site"));
   if (password instanceof HTMLInputElement) {
@@ -57,7 +57,7 @@ async function save({ name: typed = "", role }) {
     return send("PUT", userPath(typed), { role, sites, password: password.value || undefined });
   }
   /** @type {{token: string} | Failure} */
-  const answer = await post("/tokens", { name: typed, role, sites });
+  const answer = await post("/tokens", { name: typed, role, sites, expires_at: expires || undefined });
   if (answer instanceof Failure) return answer.status === 409 ? refusal(t("tokens.taken")) : answer;
   setText(find("#secret code"), answer.token);
   return answer;
@@ -71,6 +71,14 @@ function showSecret() {
   secret.addEventListener("close", () => location.reload());
 }
 
+/** @param {string} question @param {string} path */
+async function remove(question, path) {
+  if (!confirm(question)) return;
+  const answer = await send("DELETE", path);
+  if (answer instanceof Failure) showFailure(find("#accounts > .problem"), answer);
+  else location.reload();
+}
+
 onSubmit("#account form", save, password ? () => location.reload() : showSecret);
 form.addEventListener("input", showPicks);
 find(".cancel", form).addEventListener("click", () => dialog.close());
@@ -78,10 +86,8 @@ find("#add").addEventListener("click", () => edit());
 for (const row of findAll("[data-principal]")) {
   const principal = principalOf(row);
   row.querySelector(".edit")?.addEventListener("click", () => edit(principal));
-  row.querySelector(".remove")?.addEventListener("click", async () => {
-    if (!confirm(password ? t("users.delete_ask", { Name: principal.name }) : t("tokens.revoke_ask", { Name: principal.name }))) return;
-    const answer = await send("DELETE", password ? userPath(principal.name) : `/tokens/${row.dataset.id}`);
-    if (answer instanceof Failure) showFailure(find("#accounts > .problem"), answer);
-    else location.reload();
-  });
+  const words = { Name: principal.name };
+  row.querySelector(".reset")?.addEventListener("click", () => remove(t("factor.remove_ask", words), `${userPath(principal.name)}/second-factor`));
+  row.querySelector(".remove")?.addEventListener("click", () =>
+    (password ? remove(t("users.delete_ask", words), userPath(principal.name)) : remove(t("tokens.revoke_ask", words), `/tokens/${row.dataset.id}`)));
 }

@@ -11,7 +11,7 @@ const MOST_PAGES = 500;
 const PATIENCE = 5000;
 /** The age up to which a copy is not fetched again unless it is visited, in milliseconds. */
 const FRESH = 3600_000;
-const NEVER_KEPT = /^\/(login|offline|password|users|tokens|notification)$/;
+const NEVER_KEPT = /^\/(login(\/.*)?|offline|password|second-factor|users|tokens|audit|system|notification)$/;
 /** The scripts of these pages read the query themselves, so one copy serves for all. */
 const ANY_QUERY = ["/", "/search"];
 

@@ -15,6 +15,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/node"
 	"github.com/lzh-scada/lzh/internal/server"
 	"github.com/lzh-scada/lzh/internal/sim/city"
+	"github.com/lzh-scada/lzh/internal/version"
 )
 
 type demoCommand struct{ serverFlags }
@@ -44,7 +45,7 @@ func (c *demoCommand) Run(ctx context.Context, log *slog.Logger) (err error) {
 	}
 	defer func() { err = errors.Join(err, s.Close()) }()
 
-	stopNode, err := demo.StartNode(ctx, s.Centre, s.URL(), node.Config{DataDir: filepath.Join(config.DataDir, "demo-node"), Version: server.Version(), Log: log})
+	stopNode, err := demo.StartNode(ctx, s.Centre, s.URL(), node.Config{DataDir: filepath.Join(config.DataDir, "demo-node"), Version: version.Get(), Log: log})
 	if err != nil {
 		return err
 	}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"github.com/lzh-scada/lzh/internal/server"
+	"github.com/lzh-scada/lzh/internal/version"
 )
 
 type commandLine struct {
@@ -19,6 +19,10 @@ type commandLine struct {
 	Node     nodeCommand     `cmd:"" help:"Run one site in its building, with no database."`
 	Check    checkCommand    `cmd:"" help:"Check a site document, offline."`
 	Simulate simulateCommand `cmd:"" help:"Run a site's programs in virtual time, and print what they would switch."`
+
+	Backup     backupCommand     `cmd:"" help:"Copy the centre's database into a file. The centre may be running."`
+	Restore    restoreCommand    `cmd:"" help:"Fill an empty data folder or database from a backup."`
+	ResetAdmin resetAdminCommand `cmd:"" help:"Make a user an administrator, with a new password. The centre may be running."`
 
 	LogLevel slog.Level       `help:"The least level that is logged: debug, info, warn or error." default:"info"`
 	Version  kong.VersionFlag `help:"Print the version." env:"-"`
@@ -33,7 +37,7 @@ func main() {
 		kong.Name("lzh"),
 		kong.Description("A control centre for a city's buildings."),
 		kong.DefaultEnvars("LZH"),
-		kong.Vars{"version": server.Version()},
+		kong.Vars{"version": version.Get()},
 		kong.BindTo(ctx, (*context.Context)(nil)),
 		kong.ShortUsageOnError(),
 	)

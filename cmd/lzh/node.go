@@ -11,8 +11,8 @@ import (
 
 	"github.com/lzh-scada/lzh/internal/drivers"
 	"github.com/lzh-scada/lzh/internal/node"
-	"github.com/lzh-scada/lzh/internal/server"
 	"github.com/lzh-scada/lzh/internal/site"
+	"github.com/lzh-scada/lzh/internal/version"
 )
 
 // nodeGCPercent trades a little time for memory, of which a node has less.
@@ -44,7 +44,7 @@ func (c *nodeCommand) Run(ctx context.Context, log *slog.Logger) error {
 }
 
 func (c *nodeCommand) config(log *slog.Logger) (config node.Config, err error) {
-	config = node.Config{DataDir: c.Data, Site: c.Site, Token: c.Token, Version: server.Version(), Drivers: drivers.All(), Log: log}
+	config = node.Config{DataDir: c.Data, Site: c.Site, Token: c.Token, Version: version.Get(), Drivers: drivers.All(), Log: log}
 	switch {
 	case c.Document != "" && c.Centre == "":
 		config.Document, err = os.ReadFile(c.Document)

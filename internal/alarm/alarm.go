@@ -20,6 +20,9 @@ const NoSite point.SiteKey = 0
 // ConditionChannelFailing stands while a notification channel cannot deliver.
 const ConditionChannelFailing record.Condition = "channel_failing"
 
+// ConditionDiskLow stands while the disk with the data folder is nearly full.
+const ConditionDiskLow record.Condition = "disk_low"
+
 // chatterTime is how soon a condition must return to count as the same alarm, even if acknowledged.
 const chatterTime = time.Minute
 

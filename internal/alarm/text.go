@@ -27,6 +27,7 @@ var sentences = map[record.Condition]string{
 	record.ConditionHuntingValve:       "the valve is hunting",
 	record.ConditionNightFlow:          "water has been flowing all night",
 	record.ConditionShortCycling:       "starting too often",
+	ConditionDiskLow:                   "the data folder's disk is nearly full",
 	ConditionChannelFailing:            "notifications cannot be delivered",
 }
 

@@ -8,9 +8,10 @@ import (
 )
 
 type newToken struct {
-	Name  string    `json:"name" doc:"Stands in the record of what the token does"`
-	Role  auth.Role `json:"role" enum:"viewer,operator,engineer,admin,node"`
-	Sites []string  `json:"sites,omitempty" doc:"Site ids, or * for all. Without it, the sites of whoever asks"`
+	Name      string    `json:"name" doc:"Stands in the record of what the token does"`
+	Role      auth.Role `json:"role" enum:"viewer,operator,engineer,admin,node"`
+	Sites     []string  `json:"sites,omitempty" doc:"Site ids, or * for all. Without it, the sites of whoever asks"`
+	ExpiresAt string    `json:"expires_at,omitempty" doc:"A date or a time; without an offset, in the server's zone. Default: never"`
 }
 
 type createdToken struct {
@@ -43,7 +44,7 @@ type userRequest struct {
 }
 
 type userList struct {
-	Users []auth.Principal `json:"users"`
+	Users []auth.User `json:"users"`
 }
 
 func (s *server) accounts() {
@@ -53,7 +54,7 @@ func (s *server) accounts() {
 			if p.Sites == nil {
 				p.Sites = auth.From(ctx).Sites
 			}
-			token, secret, err := s.centre.CreateToken(ctx, p)
+			token, secret, err := s.centre.CreateToken(ctx, p, in.Body.ExpiresAt)
 			return reply(createdToken{token, secret}, err)
 		})
 
@@ -84,5 +85,10 @@ func (s *server) accounts() {
 	handle(s, route{method: http.MethodDelete, path: "/users/{name}", role: auth.Admin, summary: "Delete a user"},
 		func(ctx context.Context, in *UserPath) (*nothing, error) {
 			return nil, s.centre.DeleteUser(ctx, in.Name)
+		})
+
+	handle(s, route{method: http.MethodDelete, path: "/users/{name}/second-factor", role: auth.Admin, summary: "Remove a user's second factor"},
+		func(ctx context.Context, in *UserPath) (*nothing, error) {
+			return nil, s.centre.ResetSecondFactor(ctx, in.Name)
 		})
 }

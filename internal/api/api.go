@@ -12,6 +12,7 @@ import (
 	"github.com/danielgtaylor/huma/v2/adapters/humachi"
 	"github.com/go-chi/chi/v5"
 
+	"github.com/lzh-scada/lzh/internal/audit"
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/centre"
 	"github.com/lzh-scada/lzh/internal/document"
@@ -82,6 +83,8 @@ func New(c *centre.Centre, version string, log *slog.Logger) http.Handler {
 	s.notification()
 	s.schematics()
 	s.accounts()
+	s.auditTrail()
+	s.system()
 	s.push()
 	s.search()
 	s.live(private)
@@ -99,6 +102,7 @@ type route struct {
 	maxBody      int64             // of JSON, in bytes; 0: maxJSON
 	body         *huma.RequestBody // of a handler that reads its body itself
 	response     *huma.Response    // of a handler that writes its answer itself
+	trace        trace
 }
 
 // handle registers an operation.
@@ -108,6 +112,7 @@ func handle[In, Out any](s *server, r route, handler func(context.Context, *In) 
 		if err != nil {
 			return nil, s.problemOf(ctx, err)
 		}
+		audit.Succeed(ctx)
 		return out, nil
 	})
 	if r.body != nil {
@@ -132,7 +137,7 @@ func (s *server) operation(r route) huma.Operation {
 		Description:  strings.TrimSpace(r.description + " Needs the role " + string(r.role) + "."),
 		MaxBodyBytes: max(r.maxBody, maxJSON),
 		// The centre checks again; asking it first spares reading the body of a request that must fail.
-		Middlewares: huma.Middlewares{func(ctx huma.Context, next func(huma.Context)) {
+		Middlewares: huma.Middlewares{s.audited(r), func(ctx huma.Context, next func(huma.Context)) {
 			request, w := humachi.Unwrap(ctx)
 			if err := centre.Authorize(ctx.Context(), r.role, ctx.Param("site")); err != nil {
 				s.refuse(w, request, err)

@@ -142,7 +142,7 @@ func (s *server) energy() {
 		})
 
 	handle(s, route{
-		method: http.MethodPost, path: pointPath + "/reading-check", role: auth.Operator, summary: "Check a reading taken by hand",
+		method: http.MethodPost, path: pointPath + "/reading-check", role: auth.Operator, summary: "Check a reading taken by hand", trace: never,
 		description: "Tells what speaks against it, and stores nothing.",
 	}, func(ctx context.Context, in *readingCheckRequest) (*answer[centre.ReadingCheck], error) {
 		return reply(s.centre.CheckReading(ctx, centre.MeterRef{Site: in.Site, Address: in.Address}, in.Body.Value, in.Body.Time))

@@ -3,7 +3,6 @@ package api
 import (
 	"context"
 	"errors"
-	"net"
 	"net/http"
 	"strings"
 
@@ -102,6 +101,5 @@ func (s *server) serveNode(ctx huma.Context, line centre.NodeLine) {
 			}
 		}
 	}()
-	address, _, _ := net.SplitHostPort(r.RemoteAddr)
-	line.Serve(conn, address)
+	line.Serve(conn, gate.Client(r).String())
 }

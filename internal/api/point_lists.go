@@ -151,7 +151,7 @@ func (s *server) pointLists() {
 	})
 
 	handle(s, route{
-		method: http.MethodPost, path: path + "/preview", role: auth.Engineer, summary: "Preview a point list", body: body,
+		method: http.MethodPost, path: path + "/preview", role: auth.Engineer, summary: "Preview a point list", trace: never, body: body,
 		description: "Tells what an import would add, change, remove and skip, and changes nothing.",
 	}, func(ctx context.Context, in *importRequest) (*answer[centre.ImportReport], error) {
 		list, err := in.input()

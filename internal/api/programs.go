@@ -82,7 +82,7 @@ func (s *server) programs() {
 		})
 
 	handle(s, route{
-		method: http.MethodPost, path: "/sites/{site}/dry-run", role: auth.Operator, summary: "Run a site in virtual time",
+		method: http.MethodPost, path: "/sites/{site}/dry-run", role: auth.Operator, summary: "Run a site in virtual time", trace: never,
 		description: "Tells what would be switched and when. Nothing reaches a device.", body: documentBody[centre.DryRun](s),
 	}, func(ctx context.Context, in *SiteBody) (*answer[simulate.Result], error) {
 		data, err := in.read(document.MaxBytes)

@@ -50,7 +50,7 @@ func (s *server) readings() {
 		Content: map[string]*huma.MediaType{"application/json": {Schema: schemaOf[[]reading](s)}, "text/csv": table, tabular.WorkbookType: table},
 	}
 	handle(s, route{
-		method: http.MethodPost, path: "/sites/{site}/readings", role: auth.Operator, summary: "Add readings", body: body,
+		method: http.MethodPost, path: "/sites/{site}/readings", role: auth.Operator, summary: "Add readings", trace: routine, body: body,
 		description: "Stores all or none, and answers once they can be read. Sending them twice changes nothing.",
 	}, func(ctx context.Context, in *readingsRequest) (*answer[centre.Receipt], error) {
 		upload, err := in.upload()
@@ -61,7 +61,7 @@ func (s *server) readings() {
 	})
 
 	handle(s, route{
-		method: http.MethodPost, path: "/sites/{site}/readings/preview", role: auth.Operator, summary: "Preview readings", body: body,
+		method: http.MethodPost, path: "/sites/{site}/readings/preview", role: auth.Operator, summary: "Preview readings", trace: never, body: body,
 		description: "Tells what adding them would do, and stores nothing.",
 	}, func(ctx context.Context, in *readingsRequest) (*answer[centre.Preview], error) {
 		upload, err := in.upload()

@@ -44,7 +44,7 @@ func (s *server) schematicDrafts() {
 	})
 
 	handle(s, route{
-		method: http.MethodPut, path: schematicPath + "/draft", role: auth.Engineer, summary: "Save a schematic's draft",
+		method: http.MethodPut, path: schematicPath + "/draft", role: auth.Engineer, summary: "Save a schematic's draft", trace: routine,
 		description: "Its bindings are checked only when it is published.", body: schematicBody[schematic.Schematic](s),
 	}, func(ctx context.Context, in *struct {
 		DraftPath
@@ -68,7 +68,7 @@ func (s *server) schematicDrafts() {
 		})
 
 	handle(s, route{
-		method: http.MethodPost, path: schematicPath + "/editors", role: auth.Engineer, summary: "Announce editing a schematic",
+		method: http.MethodPost, path: schematicPath + "/editors", role: auth.Engineer, summary: "Announce editing a schematic", trace: never,
 		description: "Holds for 75 seconds, and tells who else is editing.",
 	}, func(ctx context.Context, in *struct {
 		SchematicPath

@@ -59,7 +59,7 @@ func (s *server) schematicTemplates() {
 	})
 
 	handle(s, route{
-		method: http.MethodPost, path: path + "/editors", role: auth.Engineer, summary: "Announce editing a template",
+		method: http.MethodPost, path: path + "/editors", role: auth.Engineer, summary: "Announce editing a template", trace: never,
 		description: "Holds for 75 seconds, and tells who else is editing.",
 	}, func(ctx context.Context, in *struct {
 		ItemPath

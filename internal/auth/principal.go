@@ -61,6 +61,9 @@ func (p Principal) Covers(other Principal) bool {
 	return !slices.ContainsFunc(other.Sites, func(id string) bool { return !p.Sees(id) })
 }
 
+// Rights puts the role and the sites into words.
+func (p Principal) Rights() string { return string(p.Role) + " at " + strings.Join(p.Sites, ", ") }
+
 // Check refuses a principal that cannot be stored.
 func (p Principal) Check() error {
 	switch {

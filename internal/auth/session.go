@@ -18,59 +18,79 @@ const SessionLife = 14 * 24 * time.Hour
 
 var errWrongLogin = fault.New(fault.Unauthenticated, "the name or the password is wrong")
 
-// Login checks a password, and returns the secret of a new session.
+// Login checks a password, and returns the secret of a new session. For a user with a second factor, the error is
+// a *CodeNeeded.
 func (s *Store) Login(ctx context.Context, client netip.Addr, name, password string) (string, error) {
-	p, err := s.verify(ctx, client, UserName(name), password)
+	a, err := s.verify(ctx, client, UserName(name), password)
 	if err != nil {
 		return "", err
 	}
+	if a.secret != "" {
+		return "", &CodeNeeded{ticketOf(a.Name, time.Now().Add(ticketLife).Unix(), a.passwordHash, a.secret)}
+	}
+	return s.startSession(ctx, a.Principal, SessionLife)
+}
+
+func (s *Store) startSession(ctx context.Context, p Principal, life time.Duration) (string, error) {
 	now, secret := time.Now(), newSecret()
-	hash, expires := digestOf(secret), now.Add(SessionLife)
-	_, err = s.pool.Exec(ctx, `
+	hash, expires := digestOf(secret), now.Add(life)
+	_, err := s.pool.Exec(ctx, `
 		WITH expired AS (DELETE FROM sessions WHERE expires_at < $4)
 		INSERT INTO sessions (secret_hash, user_name, expires_at) VALUES ($1, $2, $3)`, hash[:], p.Name, expires, now)
 	if err != nil {
 		return "", err
 	}
-	s.forget(func(_ credential, g grant) bool { return !g.expires.IsZero() && g.expires.Before(now) })
-	s.remember(credential{digest: hash, session: true}, grant{Principal: p, expires: expires})
+	s.forget(func(_ credential, g grant) bool { return g.expired(now) })
+	s.remember(credential{digest: hash, session: true}, grant{Principal: p, expires: &expires})
 	return secret, nil
 }
 
 // ChangePassword sets the password of a user who knows the old one, and ends all the user's sessions.
 func (s *Store) ChangePassword(ctx context.Context, client netip.Addr, name, oldPassword, newPassword string) error {
-	p, err := s.verify(ctx, client, name, oldPassword)
+	a, err := s.verify(ctx, client, name, oldPassword)
 	if err != nil {
 		return err
 	}
 	if newPassword == "" {
 		return fault.New(fault.Invalid, "password: the new one is missing")
 	}
-	return s.SaveUser(ctx, p, newPassword)
+	return s.SaveUser(ctx, a.Principal, newPassword)
 }
 
-func (s *Store) verify(ctx context.Context, client netip.Addr, name, password string) (Principal, error) {
+// account is a user with the secrets that prove it.
+type account struct {
+	Principal
+	passwordHash string
+	secret       string // of the second factor, or ""
+}
+
+func (s *Store) account(ctx context.Context, name string) (a account, err error) {
+	err = s.pool.QueryRow(ctx, `SELECT name, role, sites, password_hash, coalesce(totp_secret, '') FROM users WHERE name = $1`, name).
+		Scan(&a.Name, &a.Role, &a.Sites, &a.passwordHash, &a.secret)
+	return a, err
+}
+
+func (s *Store) verify(ctx context.Context, client netip.Addr, name, password string) (account, error) {
 	if name == "" || len(name) > 4*maxName || !printable(name) || len(password) > 4*MaxPassword {
-		return Principal{}, errWrongLogin
+		return account{}, errWrongLogin
 	}
 	if wait := s.throttle.attempt(time.Now(), client, name); wait > 0 {
-		return Principal{}, fault.New(fault.Throttled, "too many wrong passwords; try again in %.0f seconds", math.Ceil(wait.Seconds()))
+		return account{}, fault.New(fault.Throttled, "too many wrong passwords; try again in %.0f seconds", math.Ceil(wait.Seconds()))
 	}
-	p, hash := Principal{Name: name}, ""
-	err := s.pool.QueryRow(ctx, `SELECT role, sites, password_hash FROM users WHERE name = $1`, name).Scan(&p.Role, &p.Sites, &hash)
+	a, err := s.account(ctx, name)
 	if err != nil && !errors.Is(err, pgx.ErrNoRows) {
 		s.throttle.forgive(client, name)
-		return Principal{}, err
+		return account{}, err
 	}
-	right, err := s.hasher.matches(ctx, password, hash)
+	right, err := s.hasher.matches(ctx, password, a.passwordHash)
 	if err != nil {
-		return Principal{}, err
+		return account{}, err
 	}
 	if !right {
-		return Principal{}, errWrongLogin
+		return account{}, errWrongLogin
 	}
 	s.throttle.forgive(client, name)
-	return p, nil
+	return a, nil
 }
 
 // Session returns the user of a session.

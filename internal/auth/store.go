@@ -54,9 +54,11 @@ type credential struct {
 
 type grant struct {
 	Principal
-	expires time.Time // zero: never
+	expires *time.Time // nil: never
 	checked time.Time
 }
+
+func (g grant) expired(now time.Time) bool { return g.expires != nil && !now.Before(*g.expires) }
 
 // NewStore returns the store. If adminToken is not empty, it is an administrator's bearer token.
 func NewStore(pool *pgxpool.Pool, adminToken string) (*Store, error) {
@@ -74,19 +76,16 @@ func NewStore(pool *pgxpool.Pool, adminToken string) (*Store, error) {
 // database is away.
 func (s *Store) Recall(ctx context.Context) error {
 	rows, _ := s.pool.Query(ctx, `
-		SELECT secret_hash, name, role, sites, NULL FROM tokens UNION ALL
-		SELECT secret_hash, name, role, sites, expires_at FROM sessions JOIN users ON name = user_name`)
+		SELECT secret_hash, name, role, sites, expires_at, false FROM tokens UNION ALL
+		SELECT secret_hash, name, role, sites, expires_at, true FROM sessions JOIN users ON name = user_name`)
 	for rows.Next() {
 		var hash []byte
 		var g grant
-		var expires *time.Time
-		if err := rows.Scan(&hash, &g.Name, &g.Role, &g.Sites, &expires); err != nil {
+		var session bool
+		if err := rows.Scan(&hash, &g.Name, &g.Role, &g.Sites, &g.expires, &session); err != nil {
 			return err
 		}
-		if expires != nil {
-			g.expires = *expires
-		}
-		s.remember(credential{digest: digest(hash), session: expires != nil}, g)
+		s.remember(credential{digest: digest(hash), session: session}, g)
 	}
 	return rows.Err()
 }
@@ -104,7 +103,7 @@ func (s *Store) resolve(ctx context.Context, c credential, lookUp func(context.C
 	now := time.Now()
 	s.mu.Lock()
 	remembered, known := s.known[c]
-	known = known && (remembered.expires.IsZero() || now.Before(remembered.expires))
+	known = known && !remembered.expired(now)
 	fresh := known && now.Sub(remembered.checked) < recheckAfter
 	if known && !fresh {
 		remembered.checked = now // one request checks; the others need not wait for it

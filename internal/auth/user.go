@@ -2,15 +2,26 @@ package auth
 
 import (
 	"context"
+	"errors"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/fault"
 )
 
 // UserName returns a name as it is stored. Phones capitalise what is typed first, so case is ignored.
 func UserName(typed string) string { return strings.ToLower(strings.TrimSpace(typed)) }
+
+// User is a person's account.
+type User struct {
+	Principal
+	SecondFactor bool `json:"second_factor"`
+	ByProvider   bool `json:"by_provider" doc:"Logs in through the identity provider, which sets the role and the sites"`
+}
+
+const userColumns = `name, role, sites, totp_secret IS NOT NULL, subject IS NOT NULL`
 
 // SaveUser creates or changes a user. An empty password leaves an existing user's as it is; a new
 // one ends the user's sessions.
@@ -21,6 +32,9 @@ func (s *Store) SaveUser(ctx context.Context, p Principal, password string) erro
 	}
 	if p.Role == Node {
 		return fault.New(fault.Invalid, "role: node is for tokens only")
+	}
+	if old, err := s.User(ctx, p.Name); err == nil && old.ByProvider {
+		return fault.New(fault.Conflict, "%s logs in through the identity provider, and is changed there", p.Name)
 	}
 	defer s.forgetUser(p.Name)
 	if password == "" {
@@ -42,9 +56,23 @@ func (s *Store) SaveUser(ctx context.Context, p Principal, password string) erro
 }
 
 // Users returns all users by name.
-func (s *Store) Users(ctx context.Context) ([]Principal, error) {
-	rows, _ := s.pool.Query(ctx, `SELECT name, role, sites FROM users ORDER BY name`)
-	return pgx.CollectRows(rows, pgx.RowToStructByPos[Principal])
+func (s *Store) Users(ctx context.Context) ([]User, error) {
+	rows, _ := s.pool.Query(ctx, `SELECT `+userColumns+` FROM users ORDER BY name`)
+	return pgx.CollectRows(rows, pgx.RowToStructByPos[User])
+}
+
+// User returns the user with a name as it was typed.
+func (s *Store) User(ctx context.Context, name string) (User, error) {
+	missing := fault.New(fault.NotFound, "there is no user %s", document.Quote(name))
+	if !printable(name) {
+		return User{}, missing
+	}
+	rows, _ := s.pool.Query(ctx, `SELECT `+userColumns+` FROM users WHERE name = $1`, UserName(name))
+	user, err := pgx.CollectOneRow(rows, pgx.RowToStructByPos[User])
+	if errors.Is(err, pgx.ErrNoRows) {
+		return User{}, missing
+	}
+	return user, err
 }
 
 // DeleteUser removes a user with all sessions. What the user did stays on record under the name.

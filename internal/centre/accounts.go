@@ -2,48 +2,15 @@ package centre
 
 import (
 	"context"
-	"net/netip"
 	"slices"
+	"time"
 
+	"github.com/lzh-scada/lzh/internal/audit"
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/fault"
+	"github.com/lzh-scada/lzh/internal/period"
 )
-
-// Bearer returns the principal of a token.
-func (c *Centre) Bearer(ctx context.Context, token string) (auth.Principal, error) {
-	return c.access.Bearer(ctx, token)
-}
-
-// Session returns the user of a session.
-func (c *Centre) Session(ctx context.Context, secret string) (auth.Principal, error) {
-	return c.access.Session(ctx, secret)
-}
-
-// Login checks a password, and returns the secret of a new session.
-func (c *Centre) Login(ctx context.Context, client netip.Addr, name, password string) (string, error) {
-	if err := c.needDatabase(ctx); err != nil {
-		return "", err
-	}
-	secret, err := c.access.Login(ctx, client, name, password)
-	if fault.KindOf(err) == fault.Unauthenticated {
-		c.log.Warn("wrong login", "client", client) // without the name, where a password is often typed
-	}
-	return secret, err
-}
-
-// Logout ends a session.
-func (c *Centre) Logout(ctx context.Context, secret string) error {
-	return c.access.Logout(ctx, secret)
-}
-
-// ChangePassword sets the user's own password, and ends all the user's sessions.
-func (c *Centre) ChangePassword(ctx context.Context, client netip.Addr, oldPassword, newPassword string) error {
-	if err := Authorize(ctx, auth.Viewer, ""); err != nil {
-		return err
-	}
-	return c.access.ChangePassword(ctx, client, auth.From(ctx).Name, oldPassword, newPassword)
-}
 
 // mayManage checks that the user is an administrator of every site that the other has, so that nobody
 // can hand out or take over more than they have.
@@ -57,12 +24,25 @@ func (c *Centre) mayManage(ctx context.Context, other auth.Principal) error {
 	return c.needDatabase(ctx)
 }
 
-// CreateToken makes a token and returns its secret, which cannot be had again.
-func (c *Centre) CreateToken(ctx context.Context, p auth.Principal) (auth.Token, string, error) {
+// CreateToken makes a token and returns its secret, which cannot be had again. It expires at a time in the
+// server's zone, or with "" never.
+func (c *Centre) CreateToken(ctx context.Context, p auth.Principal, expiresAt string) (auth.Token, string, error) {
 	if err := c.mayManage(ctx, p); err != nil {
 		return auth.Token{}, "", err
 	}
-	return c.access.CreateToken(ctx, p, auth.From(ctx).Name)
+	var expires *time.Time
+	if expiresAt != "" {
+		at, err := period.ParseTime(expiresAt, time.Local)
+		if err != nil {
+			return auth.Token{}, "", fault.New(fault.Invalid, "expires_at: %v", err)
+		}
+		expires = &at
+	}
+	token, secret, err := c.access.CreateToken(ctx, p, auth.From(ctx).Name, expires)
+	if err == nil {
+		audit.Note(ctx, "token %d, %s: %s", token.ID, p.Name, p.Rights())
+	}
+	return token, secret, err
 }
 
 // Tokens returns the tokens that the user may manage.
@@ -87,12 +67,12 @@ func (c *Centre) RevokeToken(ctx context.Context, id int64) error {
 }
 
 // Users returns the users whom the user may manage.
-func (c *Centre) Users(ctx context.Context) ([]auth.Principal, error) {
+func (c *Centre) Users(ctx context.Context) ([]auth.User, error) {
 	if err := c.mayManage(ctx, auth.Principal{}); err != nil {
 		return nil, err
 	}
 	users, err := c.access.Users(ctx)
-	return slices.DeleteFunc(users, func(p auth.Principal) bool { return !auth.From(ctx).Covers(p) }), err
+	return slices.DeleteFunc(users, func(u auth.User) bool { return !auth.From(ctx).Covers(u.Principal) }), err
 }
 
 // SaveUser creates or changes a user. An empty password leaves an existing user's as it is.
@@ -103,7 +83,23 @@ func (c *Centre) SaveUser(ctx context.Context, p auth.Principal, password string
 	if _, err := c.manageableUser(ctx, p.Name); err != nil && fault.KindOf(err) != fault.NotFound {
 		return err
 	}
-	return c.access.SaveUser(ctx, p, password)
+	err := c.access.SaveUser(ctx, p, password)
+	switch {
+	case err == nil && password != "":
+		audit.Note(ctx, "%s, with a new password", p.Rights())
+	case err == nil:
+		audit.Note(ctx, "%s", p.Rights())
+	}
+	return err
+}
+
+// ResetSecondFactor removes the second factor of a user who has lost it.
+func (c *Centre) ResetSecondFactor(ctx context.Context, name string) error {
+	user, err := c.manageableUser(ctx, name)
+	if err != nil {
+		return err
+	}
+	return c.access.ResetSecondFactor(ctx, user.Name)
 }
 
 // DeleteUser removes a user.
@@ -119,13 +115,9 @@ func (c *Centre) manageableUser(ctx context.Context, name string) (auth.Principa
 	if err := c.mayManage(ctx, auth.Principal{}); err != nil {
 		return auth.Principal{}, err
 	}
-	users, err := c.access.Users(ctx)
+	user, err := c.access.User(ctx, name)
 	if err != nil {
 		return auth.Principal{}, err
 	}
-	i := slices.IndexFunc(users, func(p auth.Principal) bool { return p.Name == auth.UserName(name) })
-	if i < 0 {
-		return auth.Principal{}, fault.New(fault.NotFound, "there is no user %s", document.Quote(name))
-	}
-	return users[i], c.mayManage(ctx, users[i])
+	return user.Principal, c.mayManage(ctx, user.Principal)
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/lzh-scada/lzh/internal/alarm"
+	"github.com/lzh-scada/lzh/internal/audit"
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/command"
 	"github.com/lzh-scada/lzh/internal/driver"
@@ -29,6 +30,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/schematic"
 	"github.com/lzh-scada/lzh/internal/sitestore"
 	"github.com/lzh-scada/lzh/internal/spool"
+	"github.com/lzh-scada/lzh/internal/sso"
 	"github.com/lzh-scada/lzh/internal/transport"
 	"github.com/lzh-scada/lzh/internal/trendview"
 )
@@ -42,7 +44,8 @@ type Config struct {
 	Pool       *pgxpool.Pool // of a migrated database
 	SpoolDir   string
 	Drivers    driver.Catalog
-	AdminToken string // optional
+	AdminToken string        // optional
+	Provider   *sso.Provider // optional
 	Log        *slog.Logger
 }
 
@@ -54,8 +57,12 @@ type Centre struct {
 	receiver     *receiver.Receiver
 	env          runner.Env
 	installation string // names the database
+	spoolDir     string
+	started      time.Time
 
 	access     *auth.Store
+	provider   *sso.Provider
+	repeats    audit.Repeats
 	documents  *sitestore.Store
 	history    *history.Store
 	figures    *meterstore.Store
@@ -85,10 +92,10 @@ type Centre struct {
 // Open starts a centre: it delivers what the spool still holds, and then runs every stored site.
 func Open(ctx context.Context, config Config) (*Centre, error) {
 	c := &Centre{
-		log: config.Log, pool: config.Pool, uploads: make(chan struct{}, 2),
+		log: config.Log, pool: config.Pool, provider: config.Provider, uploads: make(chan struct{}, 2),
 		documents: sitestore.New(config.Pool), history: history.New(config.Pool, config.Log),
 		alarms: alarm.NewStore(config.Pool), commands: command.NewStore(config.Pool), logs: logbook.NewStore(config.Pool),
-		trendViews: trendview.NewStore(config.Pool),
+		trendViews: trendview.NewStore(config.Pool), spoolDir: config.SpoolDir, started: time.Now(),
 	}
 	c.board, c.figures = alarm.NewBoard(c.alarms), meterstore.New(config.Pool, c.history)
 	var err error
@@ -126,6 +133,7 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 		return nil, err
 	}
 	c.background.Go(func() { c.activateChanges(running) })
+	c.background.Go(func() { c.watchDisk(running) })
 	c.background.Go(func() { c.watchNodes(running) })
 	c.background.Go(func() { c.keepFigures(running) })
 	c.background.Go(func() { c.keepPruning(running) })

@@ -1,10 +1,13 @@
 package centre
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
+	"fmt"
 	"time"
 
+	"github.com/lzh-scada/lzh/internal/audit"
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/command"
 	"github.com/lzh-scada/lzh/internal/engine"
@@ -114,6 +117,7 @@ func (c *Centre) Command(ctx context.Context, siteID, address string, wish Wish)
 	if err != nil {
 		return Command{}, noSuchPoint(siteID, address)
 	}
+	audit.Note(ctx, "%s: %s", cmp.Or(result.State, wish.Text, fmt.Sprint(wish.Number)), result.Result)
 	c.settle(ctx)
 	return commandOf(s, result), nil
 }

@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/fault"
 	"github.com/lzh-scada/lzh/internal/postgres"
 	"github.com/lzh-scada/lzh/internal/spool"
@@ -89,15 +90,26 @@ func Explain(err error) error {
 // Figures are the centre's counts for monitoring.
 type Figures struct {
 	Health
-	ValuesStored uint64 // since the start
-	Sites        int
-	OpenAlarms   int
-	Spool        spool.Stats
+	ValuesStored        uint64 // since the start
+	Sites               int
+	Points, DevicesAway int
+	OpenAlarms          int
+	Disk                Disk
+	Spool               spool.Stats
 }
 
 // Figures returns the centre's counts. They name no site.
 func (c *Centre) Figures() Figures {
-	f := Figures{Health: c.Health(), ValuesStored: c.receiver.Values() + c.imported.Load(), Sites: len(c.sites.all()), Spool: c.spool.Stats()}
+	f := Figures{Health: c.Health(), ValuesStored: c.receiver.Values() + c.imported.Load(), Spool: c.spool.Stats(), Disk: c.disk()}
+	for _, s := range c.sites.all() {
+		f.Sites++
+		f.Points += len(s.document.Load().Points)
+		for _, d := range s.Devices() {
+			if d.State == engine.DeviceAway {
+				f.DevicesAway++
+			}
+		}
+	}
 	for _, tally := range c.board.Tallies() {
 		f.OpenAlarms += tally.Open
 	}

@@ -125,7 +125,7 @@ func (c *Centre) EnrolNode(ctx context.Context, siteID string) (token string, sa
 			}
 		}
 	}
-	_, token, err = c.access.CreateToken(ctx, holder, auth.From(ctx).Name)
+	_, token, err = c.access.CreateToken(ctx, holder, auth.From(ctx).Name, nil)
 	return token, saved, err
 }
 

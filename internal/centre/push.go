@@ -24,7 +24,7 @@ func (c *Centre) pushUser(ctx context.Context, name string) (string, error) {
 	}
 	// An old token may have a user's name, and must not get at messages about more than its own sites.
 	users, err := c.access.Users(ctx)
-	if err == nil && !slices.ContainsFunc(users, func(p auth.Principal) bool { return p.Name == who.Name && who.Covers(p) }) {
+	if err == nil && !slices.ContainsFunc(users, func(u auth.User) bool { return u.Name == who.Name && who.Covers(u.Principal) }) {
 		err = fault.New(fault.Forbidden, "%s is a token, and only users have devices", who.Name)
 	}
 	return who.Name, err

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/alarm"
+	"github.com/lzh-scada/lzh/internal/audit"
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/engine"
@@ -161,6 +162,7 @@ func (c *Centre) storeSite(ctx context.Context, siteID, who string, edit func(*s
 	if err != nil {
 		return Saved{}, err
 	}
+	audit.Note(ctx, "revision %d of site %s", stored.Revision, siteID)
 	c.log.Info("site saved", "site", siteID, "revision", stored.Revision, "by", who)
 	switch {
 	case s == nil:

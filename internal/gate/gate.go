@@ -6,7 +6,6 @@ import (
 	"context"
 	"crypto/subtle"
 	"net/http"
-	"net/netip"
 	"strings"
 
 	"github.com/lzh-scada/lzh/internal/auth"
@@ -45,6 +44,9 @@ func Headers(next http.Handler) http.Handler {
 		h.Set("Referrer-Policy", "same-origin")
 		h.Set("Cross-Origin-Opener-Policy", "same-origin")
 		h.Set("Cache-Control", "no-store")
+		if r.TLS != nil {
+			h.Set("Strict-Transport-Security", "max-age=31536000")
+		}
 		next.ServeHTTP(w, r)
 	})
 }
@@ -136,7 +138,7 @@ func SetSession(w http.ResponseWriter, r *http.Request, secret string) {
 	cookie := &http.Cookie{
 		Name: SessionCookie, Value: secret, Path: "/", MaxAge: int(auth.SessionLife.Seconds()),
 		HttpOnly: true, SameSite: http.SameSiteLaxMode,
-		Secure: encrypted(r), // a forged header can only make the forger's own cookie stricter
+		Secure: Encrypted(r), // a forged header can only make the forger's own cookie stricter
 	}
 	if secret == "" {
 		cookie.MaxAge = -1
@@ -144,22 +146,17 @@ func SetSession(w http.ResponseWriter, r *http.Request, secret string) {
 	http.SetCookie(w, cookie)
 }
 
-func encrypted(r *http.Request) bool {
+// Encrypted reports whether the browser has reached lzh, or its proxy, by TLS.
+func Encrypted(r *http.Request) bool {
 	return r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https"
 }
 
 // Origin returns the scheme and host by which the browser has reached lzh.
 func Origin(r *http.Request) string {
-	if encrypted(r) {
+	if Encrypted(r) {
 		return "https://" + r.Host
 	}
 	return "http://" + r.Host
-}
-
-// Client returns the address that the request comes from.
-func Client(r *http.Request) netip.Addr {
-	address, _ := netip.ParseAddrPort(r.RemoteAddr)
-	return address.Addr()
 }
 
 // Status returns the HTTP status for a kind of failure.

@@ -4,9 +4,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
+
+	"github.com/lzh-scada/lzh/internal/atomicfile"
 )
 
 // formatVersion is that of the files beside the spool.
@@ -41,19 +43,5 @@ func load[T any](path string, into *T) (found bool, err error) {
 
 // save replaces a file, so that a power cut leaves either the old or the new one.
 func save[T any](path string, content T) error {
-	file, err := os.OpenFile(path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
-	if err != nil {
-		return err
-	}
-	if err := errors.Join(json.NewEncoder(file).Encode(stored[T]{formatVersion, content}), file.Sync(), file.Close()); err != nil {
-		return errors.Join(err, os.Remove(file.Name()))
-	}
-	if err := os.Rename(file.Name(), path); err != nil {
-		return err
-	}
-	folder, err := os.Open(filepath.Dir(path))
-	if err != nil {
-		return err
-	}
-	return errors.Join(folder.Sync(), folder.Close())
+	return atomicfile.Write(path, func(w io.Writer) error { return json.NewEncoder(w).Encode(stored[T]{formatVersion, content}) })
 }

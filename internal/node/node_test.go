@@ -284,7 +284,7 @@ func TestANodeGetsOnlyItsOwnSite(t *testing.T) {
 		t.Errorf("the other centre has taken %v", got)
 	}
 	r.Do("POST", "/sites/a/node", `{"centre": "http://192.0.2.1"}`).Want(422, "loopback")
-	r.Do("PUT", "/sites/b", quick+"programs: [{id: P, script: 'D(a) 1 =A(SW.nominal)'}]").Want(422, "cannot reach another site")
+	r.Do("PUT", "/sites/b", quick+"programs: [{id: P, script: '1 =D(a:SW.nominal)'}]").Want(422, "cannot reach another site")
 }
 
 func TestAddressesAreTriedInTurn(t *testing.T) {

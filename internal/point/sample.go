@@ -20,8 +20,8 @@ func (m Millis) Add(d time.Duration) Millis { return m + Millis(d.Milliseconds()
 // SiteKey is the number under which a site's data is stored.
 type SiteKey int32
 
-// Key is the number under which a point's data is stored within its site. Keys count up from 0, and
-// an address keeps its key for good, even while it is out of the site document.
+// Key is the number under which a point's data is stored within its site. Keys count up, with a gap after
+// a restore. An address keeps its key for good, even while it is out of the site document.
 type Key uint32
 
 // ID names a point's stored data across all sites.

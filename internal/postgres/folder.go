@@ -15,6 +15,9 @@ import (
 	"time"
 )
 
+// FolderName is the name of the embedded server's folder within a data folder.
+const FolderName = "postgres"
+
 // The folders inside an embedded server's folder.
 const (
 	clusterName    = "cluster"     // PostgreSQL's data directory

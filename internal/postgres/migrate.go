@@ -18,6 +18,30 @@ const migrationLock int64 = 0x6c7a685f6d696772 // "lzh_migr"
 // Migrate brings the schema up to date. It waits while another server does the same, and refuses a
 // database that a newer lzh has migrated.
 func Migrate(ctx context.Context, pool *pgxpool.Pool) error {
+	return MigrateTo(ctx, pool, SchemaVersion())
+}
+
+// SchemaVersion returns the number of the last migration.
+func SchemaVersion() int64 {
+	files, _ := migrations.FS.ReadDir(".") // which is embedded, and sorted
+	version, _ := goose.NumericComponent(files[len(files)-1].Name())
+	return version
+}
+
+// CheckCurrent refuses a database whose schema is not this lzh's. Migrating is left to the centre, which may be running.
+func CheckCurrent(ctx context.Context, pool *pgxpool.Pool) error {
+	var have int64
+	if err := pool.QueryRow(ctx, `SELECT max(version_id) FROM goose_db_version`).Scan(&have); err != nil {
+		return fmt.Errorf("read the schema version: %w", err)
+	}
+	if have != SchemaVersion() {
+		return fmt.Errorf("the database has schema version %d, and this lzh has %d; use the lzh that serves it", have, SchemaVersion())
+	}
+	return nil
+}
+
+// MigrateTo is Migrate up to a version.
+func MigrateTo(ctx context.Context, pool *pgxpool.Pool, version int64) error {
 	// The lock is ours and not goose's, so that it also covers the comparison of versions. It has a
 	// connection outside the pool and ends with it.
 	guard, err := pgx.ConnectConfig(ctx, pool.Config().ConnConfig)
@@ -42,7 +66,10 @@ func Migrate(ctx context.Context, pool *pgxpool.Pool) error {
 	if have > known {
 		return fmt.Errorf("the database has schema version %d, and this lzh knows only up to %d; run a newer lzh", have, known)
 	}
-	if _, err := provider.Up(ctx); err != nil {
+	if have > version {
+		return fmt.Errorf("the database has schema version %d, and cannot go back to %d", have, version)
+	}
+	if _, err := provider.UpTo(ctx, version); err != nil {
 		return fmt.Errorf("migrate the database: %w", err)
 	}
 	return nil

@@ -11,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/lzh-scada/lzh/internal/alarm"
+	"github.com/lzh-scada/lzh/internal/audit"
 	"github.com/lzh-scada/lzh/internal/command"
 	"github.com/lzh-scada/lzh/internal/history"
 	"github.com/lzh-scada/lzh/internal/logbook"
@@ -76,6 +77,9 @@ func (r *Receiver) store(ctx context.Context, from source, records []spool.Recor
 		if err := r.Logs.Apply(ctx, tx, s.logs); err != nil {
 			return err
 		}
+		if err := audit.Append(ctx, tx, s.audits); err != nil {
+			return err
+		}
 		if err := r.Sites.NotePrograms(ctx, tx, s.programs); err != nil {
 			return err
 		}
@@ -128,6 +132,7 @@ type sorted struct {
 	settings []command.SettingReport
 	logs     []logbook.Report
 	programs []sitestore.ProgramReport
+	audits   []record.Audit
 	alive    map[point.SiteKey]point.Millis
 }
 
@@ -137,7 +142,7 @@ func (from source) sort(records []spool.Record) (sorted, error) {
 		switch r, err := record.Decode(spooled.Payload); {
 		case err != nil:
 			return sorted{}, fmt.Errorf("%w: %w", errUnreadable, err)
-		case from.site != nil && r.Site != *from.site:
+		case from.site != nil && (r.Site != *from.site || r.Audit != nil):
 			return sorted{}, fmt.Errorf("%w: it is of another site than its node", errUnreadable)
 		case r.Values != nil:
 			s.values = append(s.values, history.Entry{Site: r.Site, Batch: r.Values})
@@ -151,6 +156,8 @@ func (from source) sort(records []spool.Record) (sorted, error) {
 			s.logs = append(s.logs, logbook.Report{Site: r.Site, Log: *r.Log})
 		case r.Program != nil:
 			s.programs = append(s.programs, sitestore.ProgramReport{Site: r.Site, Program: *r.Program})
+		case r.Audit != nil:
+			s.audits = append(s.audits, *r.Audit)
 		case r.Alive != nil:
 			s.alive[r.Site] = r.Alive.Time
 		}

@@ -85,7 +85,7 @@ func countSamples(t *testing.T, s Stores) (n int) {
 func TestARecordDeliveredAgainIsNotStoredAgain(t *testing.T) {
 	s := newStores(t)
 	deliverAll(t, t.TempDir(), s, func(r *Receiver, records []spool.Record) {
-		must(t, r.deliver(t.Context(), records))
+		must(t, r.deliver(t.Context(), source{name: r.spool.ID()}, records))
 		if alarms := s.Board.Changes(0).Alarms; r.Values() != 1 || len(alarms) != 1 || alarms[0].Count != 1 {
 			t.Errorf("%d values, alarms %+v", r.Values(), alarms)
 		}

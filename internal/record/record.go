@@ -23,6 +23,7 @@ const (
 	typeSetting
 	typeLog
 	typeProgram
+	typeAudit
 )
 
 // Record is one entry of the spool. At most one field besides Site is set.
@@ -35,6 +36,7 @@ type Record struct {
 	Setting *Setting
 	Log     *Log
 	Program *Program
+	Audit   *Audit
 }
 
 // Alive says that the site was running at a time. History stores only changes, so this is what tells
@@ -49,6 +51,18 @@ type Log struct {
 	Point   string       `json:"point,omitempty"`
 	Program string       `json:"program,omitempty"`
 	Text    string       `json:"text"`
+}
+
+// Audit is something that a person or a token has done or tried. It names its site by id, since there may be none.
+type Audit struct {
+	Time    point.Millis `json:"time"`
+	Actor   string       `json:"actor"`
+	Client  string       `json:"client,omitempty"`
+	Action  string       `json:"action"`
+	Site    string       `json:"site,omitempty"`
+	Subject string       `json:"subject,omitempty"`
+	Done    bool         `json:"done"`
+	Detail  string       `json:"detail,omitempty"`
 }
 
 // AppendValues appends the record of a site's samples.
@@ -86,6 +100,11 @@ func AppendProgram(dst []byte, site point.SiteKey, program Program) []byte {
 	return appendJSON(appendHead(dst, typeProgram, site), program)
 }
 
+// AppendAudit appends an entry for the audit trail.
+func AppendAudit(dst []byte, entry Audit) []byte {
+	return appendJSON(appendHead(dst, typeAudit, 0), entry)
+}
+
 // AppendMark appends a record that says nothing. Once it is delivered, all before it are.
 func AppendMark(dst []byte) []byte { return appendHead(dst, typeMark, 0) }
 
@@ -95,7 +114,7 @@ func appendHead(dst []byte, recordType byte, site point.SiteKey) []byte {
 
 // body is a record that is stored as JSON.
 type body interface {
-	Alarm | Command | Alive | Setting | Log | Program
+	Alarm | Command | Alive | Setting | Log | Program | Audit
 }
 
 func appendJSON[T body](dst []byte, body T) []byte {
@@ -132,6 +151,8 @@ func Decode(data []byte) (Record, error) {
 		r.Log, err = decodeJSON[Log](body)
 	case typeProgram:
 		r.Program, err = decodeJSON[Program](body)
+	case typeAudit:
+		r.Audit, err = decodeJSON[Audit](body)
 	case typeMark:
 	default:
 		err = fmt.Errorf("unknown record type %d", data[0])

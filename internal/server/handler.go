@@ -13,6 +13,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/api"
 	"github.com/lzh-scada/lzh/internal/centre"
 	"github.com/lzh-scada/lzh/internal/gate"
+	"github.com/lzh-scada/lzh/internal/version"
 	"github.com/lzh-scada/lzh/web"
 )
 
@@ -23,7 +24,7 @@ func Handler(c *centre.Centre, log *slog.Logger) chi.Router {
 	router.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") })
 	router.Get("/readyz", ready(c))
 	router.With(gate.RequireLogin(c, api.Refuse(log))).Get("/metrics", metrics(c, api.Refuse(log)))
-	router.Mount(api.Prefix, api.New(c, Version(), log))
+	router.Mount(api.Prefix, api.New(c, version.Get(), log))
 	router.Mount("/", web.New(c, log))
 	return router
 }

@@ -2,14 +2,16 @@ package server
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
+	"net/netip"
 	"path/filepath"
-	"runtime/debug"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -18,7 +20,9 @@ import (
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/centre"
 	"github.com/lzh-scada/lzh/internal/drivers"
+	"github.com/lzh-scada/lzh/internal/gate"
 	"github.com/lzh-scada/lzh/internal/postgres"
+	"github.com/lzh-scada/lzh/internal/sso"
 )
 
 const (
@@ -35,7 +39,11 @@ type Config struct {
 	Listen      string
 	DatabaseURL string // "": run PostgreSQL inside DataDir
 	AdminToken  string // optional
-	Log         *slog.Logger
+	// CertificateFile and KeyFile, both in PEM, turn TLS on.
+	CertificateFile, KeyFile string
+	TrustedProxies           []netip.Prefix
+	Provider                 *sso.Provider // optional
+	Log                      *slog.Logger
 	// Prepare, if set, is called with the migrated database before the centre starts.
 	Prepare func(context.Context, *pgxpool.Pool) error
 }
@@ -45,21 +53,16 @@ type Server struct {
 	Centre   *centre.Centre
 	log      *slog.Logger
 	listener net.Listener
+	tls      *tls.Config // nil: plain HTTP
+	proxies  []netip.Prefix
+	failed   chan error     // of the listener or the claim
 	closers  []func() error // in the order of opening
-}
-
-// Version returns the version that the binary was built from.
-func Version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
 }
 
 // Open takes the address, and starts the database and the centre. It waits for a database that is not
 // there yet. The caller must Close the server.
 func Open(ctx context.Context, config Config) (*Server, error) {
-	s := &Server{log: config.Log}
+	s := &Server{log: config.Log, proxies: config.TrustedProxies, failed: make(chan error, 2)}
 	if err := s.open(ctx, config); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
@@ -72,6 +75,13 @@ func (s *Server) open(ctx context.Context, config Config) (err error) {
 			return err
 		}
 	}
+	if config.CertificateFile != "" || config.KeyFile != "" {
+		own := &certificate{chainFile: config.CertificateFile, keyFile: config.KeyFile, log: s.log}
+		if err := own.load(); err != nil {
+			return err
+		}
+		s.tls = &tls.Config{GetCertificate: own.get, MinVersion: tls.VersionTLS12}
+	}
 	if s.listener, err = net.Listen("tcp", config.Listen); err != nil {
 		return fmt.Errorf("%w; choose another address with --listen", err)
 	}
@@ -79,7 +89,7 @@ func (s *Server) open(ctx context.Context, config Config) (err error) {
 
 	url := config.DatabaseURL
 	if url == "" {
-		embedded, err := postgres.StartEmbedded(ctx, filepath.Join(config.DataDir, "postgres"), s.log)
+		embedded, err := postgres.StartEmbedded(ctx, filepath.Join(config.DataDir, postgres.FolderName), s.log)
 		if err != nil {
 			return err
 		}
@@ -90,6 +100,9 @@ func (s *Server) open(ctx context.Context, config Config) (err error) {
 		return err
 	}
 	s.closers = append(s.closers, func() error { pool.Close(); return nil })
+	if err := s.claim(ctx, pool); err != nil {
+		return err
+	}
 	if err := postgres.Migrate(ctx, pool); err != nil {
 		return err
 	}
@@ -100,12 +113,31 @@ func (s *Server) open(ctx context.Context, config Config) (err error) {
 	}
 
 	s.Centre, err = centre.Open(ctx, centre.Config{
-		Pool: pool, SpoolDir: filepath.Join(config.DataDir, "spool"), Drivers: drivers.All(), AdminToken: config.AdminToken, Log: s.log,
+		Pool: pool, SpoolDir: filepath.Join(config.DataDir, "spool"), Drivers: drivers.All(), AdminToken: config.AdminToken,
+		Provider: config.Provider, Log: s.log,
 	})
 	if err == nil {
 		s.closers = append(s.closers, s.Centre.Close)
 	}
 	return err
+}
+
+// claim keeps other servers off the database until this one is closed.
+func (s *Server) claim(ctx context.Context, pool *pgxpool.Pool) error {
+	claim, err := postgres.NewClaim(ctx, pool)
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	var holding sync.WaitGroup
+	holding.Go(func() {
+		defer claim.Close()
+		if err := claim.Hold(ctx); err != nil {
+			s.failed <- err
+		}
+	})
+	s.closers = append(s.closers, func() error { cancel(); holding.Wait(); return nil })
+	return nil
 }
 
 func (s *Server) connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
@@ -133,6 +165,9 @@ func (s *Server) URL() string {
 	if address.IP.IsUnspecified() {
 		address.IP = net.IPv4(127, 0, 0, 1)
 	}
+	if s.tls != nil {
+		return "https://" + address.String()
+	}
 	return "http://" + address.String()
 }
 
@@ -141,18 +176,24 @@ func (s *Server) Serve(ctx context.Context) error {
 	requests, endRequests := context.WithCancel(context.WithoutCancel(ctx))
 	defer endRequests() // which also ends the websockets
 	httpServer := &http.Server{
-		Handler:           Handler(s.Centre, s.log),
+		Handler:           gate.BehindProxies(s.proxies)(Handler(s.Centre, s.log)),
+		TLSConfig:         s.tls,
 		BaseContext:       func(net.Listener) context.Context { return requests },
 		ReadHeaderTimeout: 10 * time.Second,
 		IdleTimeout:       2 * time.Minute,
 		MaxHeaderBytes:    64 << 10,
 		ErrorLog:          slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
 	}
-	failed := make(chan error, 1)
-	go func() { failed <- httpServer.Serve(s.listener) }()
+	go func() {
+		if s.tls != nil {
+			s.failed <- httpServer.ServeTLS(s.listener, "", "")
+		} else {
+			s.failed <- httpServer.Serve(lingering{s.listener.(*net.TCPListener)})
+		}
+	}()
 	select {
-	case err := <-failed:
-		return err
+	case err := <-s.failed:
+		return errors.Join(err, httpServer.Close())
 	case <-ctx.Done():
 	}
 	patience, cancel := context.WithTimeout(requests, shutdownPatience)

@@ -74,28 +74,32 @@ func (s *Store) Save(ctx context.Context, doc *site.Document, savedBy string) (S
 
 // assignKeys returns the key of each point, giving new addresses the next free ones.
 func assignKeys(ctx context.Context, tx pgx.Tx, siteKey point.SiteKey, doc *site.Document) ([]point.Key, error) {
-	var addresses []string // by key, since keys count up from 0 and none is ever removed
-	err := tx.QueryRow(ctx, `SELECT array_agg(address ORDER BY key) FROM points WHERE site = $1`, siteKey).Scan(&addresses)
+	var addresses []string
+	var given []point.Key
+	var free point.Key
+	err := tx.QueryRow(ctx, `
+		SELECT array_agg(address), array_agg(key), greatest(max(key) + 1, (SELECT last_value FROM point_key_floor))
+		FROM points WHERE site = $1`, siteKey).Scan(&addresses, &given, &free)
 	if err != nil {
 		return nil, err
 	}
 	known := make(map[string]point.Key, len(addresses))
-	for key, address := range addresses {
-		known[address] = point.Key(key)
+	for i, address := range addresses {
+		known[address] = given[i]
 	}
 	keys := make([]point.Key, len(doc.Points))
 	var added []string
 	for i := range doc.Points {
 		key, ok := known[doc.Points[i].Address]
 		if !ok {
-			key, added = point.Key(len(addresses)+len(added)), append(added, doc.Points[i].Address)
+			key, added = free+point.Key(len(added)), append(added, doc.Points[i].Address)
 		}
 		keys[i] = key
 	}
 	if added != nil {
 		_, err = tx.Exec(ctx, `
 			INSERT INTO points (site, key, address)
-			SELECT $1, $2 + n - 1, address FROM unnest($3::text[]) WITH ORDINALITY AS added (address, n)`, siteKey, len(addresses), added)
+			SELECT $1, $2 + n - 1, address FROM unnest($3::text[]) WITH ORDINALITY AS added (address, n)`, siteKey, int64(free), added)
 	}
 	return keys, err
 }

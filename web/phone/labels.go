@@ -2,15 +2,11 @@ package phone
 
 import (
 	"context"
-	"fmt"
-	"image/color"
 	"net/http"
 	"net/url"
 	"slices"
-	"strings"
 
 	"github.com/a-h/templ"
-	"github.com/boombuler/barcode/qr"
 
 	"github.com/lzh-scada/lzh/internal/centre"
 	"github.com/lzh-scada/lzh/internal/fault"
@@ -20,9 +16,6 @@ import (
 	"github.com/lzh-scada/lzh/web/locale"
 	"github.com/lzh-scada/lzh/web/ui"
 )
-
-// quietZone is the white margin that a QR code needs, in modules.
-const quietZone = 4
 
 // The values of the parameter show.
 const (
@@ -54,10 +47,10 @@ func (p pages) targets(ctx context.Context, siteID string) (*site.Document, []ta
 	return doc, all, err
 }
 
-// label is a target with its QR code, as an SVG's view box and path.
+// label is a target with its QR code.
 type label struct {
 	target
-	viewBox, outline string
+	ui.QR
 }
 
 func (p pages) labels(r *http.Request) (templ.Component, error) {
@@ -80,24 +73,11 @@ func (p pages) labels(r *http.Request) (templ.Component, error) {
 }
 
 func labelOf(t target, origin string) (label, error) {
-	code, err := qr.Encode(origin+t.path, qr.Q, qr.Auto) // a quarter of it may be covered in dirt
+	code, err := ui.NewQR(origin + t.path)
 	if err != nil {
 		return label{}, fault.New(fault.Invalid, "the address of %s does not fit into a QR code: %v", t.id, err)
 	}
-	size := code.Bounds().Dx()
-	var outline strings.Builder
-	for y := range size {
-		for x := 0; x < size; x++ {
-			from := x
-			for x < size && code.At(x, y) == color.Black {
-				x++
-			}
-			if x > from {
-				fmt.Fprintf(&outline, "M%d %dH%dv1H%[1]dz", from, y, x)
-			}
-		}
-	}
-	return label{t, fmt.Sprintf("%[1]d %[1]d %[2]d %[2]d", -quietZone, size+2*quietZone), outline.String()}, nil
+	return label{t, code}, nil
 }
 
 func kindLinks(ctx context.Context, show string) []ui.Link {

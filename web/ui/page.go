@@ -68,6 +68,7 @@ func menuLinks(ctx context.Context) (links []Link) {
 	add := func(text, href string) { links = append(links, Link{Text: text, Href: href}) }
 	if administersAll(ctx) {
 		add(locale.T(ctx, "nav.notification"), "/notification")
+		add(locale.T(ctx, "system.title"), "/system")
 	}
 	if auth.From(ctx).Role.Includes(auth.Admin) {
 		add(locale.T(ctx, "accounts.title"), "/users")
@@ -76,6 +77,7 @@ func menuLinks(ctx context.Context) (links []Link) {
 	add(locale.T(ctx, "phone.title"), "/phone")
 	add(locale.T(ctx, "reference.title"), "/reference")
 	add(locale.T(ctx, "password.title"), "/password")
+	add(locale.T(ctx, "factor.title"), "/second-factor")
 	return links
 }
 
