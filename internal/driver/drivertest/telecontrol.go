@@ -52,17 +52,23 @@ func Telecontrol(t *testing.T, protocol driver.Protocol, longest int, start func
 		return device
 	}
 	Suite(t, protocol, overTCP)
-	t.Run("standby", func(t *testing.T) {
-		t.Parallel()
-		device := overTCP(t)
-		bench{t, device, protocol, NewRelay(t, device.Socket)}.standby()
-	})
+	Standby(t, protocol, overTCP)
 	t.Run("noise", func(t *testing.T) {
 		t.Parallel()
 		simulator, device := start()
 		cable := peer.NewNoisyCable(t, 1)
 		Serve(t, simulator, "serial://"+cable.B+"?baud=115200")
 		bench{T: t, Device: device, protocol: protocol}.noise(cable, longest)
+	})
+}
+
+// Standby tests that a driver sends nothing once its context has ended.
+func Standby(t *testing.T, protocol driver.Protocol, start func(*testing.T) Device) {
+	t.Helper()
+	t.Run("standby", func(t *testing.T) {
+		t.Parallel()
+		device := start(t)
+		bench{t, device, protocol, NewRelay(t, device.Socket)}.standby()
 	})
 }
 
