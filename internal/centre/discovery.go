@@ -7,6 +7,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/fault"
 	"github.com/lzh-scada/lzh/internal/pointlist"
+	"github.com/lzh-scada/lzh/internal/program"
 	"github.com/lzh-scada/lzh/internal/runner"
 	"github.com/lzh-scada/lzh/internal/site"
 )
@@ -48,6 +49,8 @@ type Discovery struct {
 	Points  []site.Point        `json:"points" doc:"Ready for the import of a point list, as {\"points\": […]}. Those that the site has are as it has them"`
 	Skipped []pointlist.Skipped `json:"skipped"`
 	Failure string              `json:"failure,omitempty" doc:"Why the list is incomplete"`
+
+	Programs []program.Program `json:"programs,omitempty" doc:"What the device does by its own clock, as time programs for the site document"`
 }
 
 // DiscoverPoints asks one of a site's devices which points it has.
@@ -65,5 +68,6 @@ func (c *Centre) DiscoverPoints(ctx context.Context, siteID, deviceID string) (D
 	}
 	findings, err := c.try(ctx, s, runner.Trial{Purpose: runner.Browse, Driver: device.Driver, Config: s.Document().DriverConfig(device)})
 	list := pointlist.OfDevice(deviceID, findings.Points, s.Document().Points)
-	return Discovery{list.Points(), append([]pointlist.Skipped{}, list.Skipped...), findings.Failure}, err
+	points := list.Points()
+	return Discovery{points, append([]pointlist.Skipped{}, list.Skipped...), findings.Failure, pointlist.ProgramsOf(findings.Points, points)}, err
 }

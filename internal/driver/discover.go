@@ -20,6 +20,14 @@ type Found struct {
 	Unit           string
 	States         []string
 	Skipped        string // why it cannot be a point; empty if it can
+	Steps          []Step `json:",omitempty"` // what the device does to it by its own clock
+}
+
+// Step is a step of a time program, in the notation of a site document.
+type Step struct {
+	Cron         string
+	Days, Except []string
+	Value        float64 // a number, or the index of a state
 }
 
 // Scanner is a Driver that can look for devices on its line or network. Scan is called in place of Run, on a

@@ -80,6 +80,7 @@ func (ender) Lost(error)                  {}
 
 // standby checks that not a byte follows the end of a driver's context: the line then belongs to another centre.
 func (b bench) standby() {
+	b.Set(1)
 	var relayed atomic.Int64
 	b.relay.Set(func(bytes []byte, toDevice bool) []byte {
 		if toDevice {

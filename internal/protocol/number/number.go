@@ -26,6 +26,7 @@ const (
 	Uint8
 	Int8
 	Bit
+	NovaFloat
 )
 
 // maxExact is the number up to which a float64 holds every whole number.
@@ -49,6 +50,8 @@ var types = [...]facts{
 	Uint8:   {"uint8", 8, 0, math.MaxUint8},
 	Int8:    {"int8", 8, math.MinInt8, math.MaxInt8},
 	Bit:     {"bit", 1, 0, 1},
+
+	NovaFloat: {"novafloat", 32, -novaMax, novaMax},
 }
 
 // Parse returns the type of a name.
@@ -73,7 +76,7 @@ func (t Type) String() string { return types[t].name }
 func (t Type) Bits() int { return types[t].bits }
 
 // Whole reports whether the type holds whole numbers only.
-func (t Type) Whole() bool { return t != Float32 && t != Float64 }
+func (t Type) Whole() bool { return t != Float32 && t != Float64 && t != NovaFloat }
 
 // The bit patterns that are no value.
 var (
@@ -87,6 +90,8 @@ func (t Type) Decode(raw uint64) (float64, error) {
 	switch unused := 64 - t.Bits(); {
 	case t == Float32:
 		return finite(Widen(math.Float32frombits(uint32(raw))))
+	case t == NovaFloat:
+		return decodeNova(uint32(raw))
 	case t == Float64:
 		return finite(math.Float64frombits(raw))
 	case types[t].low < 0:
@@ -165,6 +170,8 @@ func (t Type) Encode(x float64) uint64 {
 	switch unused := 64 - t.Bits(); t {
 	case Float32:
 		return uint64(math.Float32bits(Narrow(x)))
+	case NovaFloat:
+		return uint64(encodeNova(x))
 	case Float64:
 		return math.Float64bits(x)
 	default:
@@ -178,6 +185,8 @@ func (t Type) Marker() (uint64, bool) {
 	switch {
 	case t == Float32:
 		return 0x7FC00000, true
+	case t == NovaFloat:
+		return 0, true
 	case t == Float64:
 		return 0x7FF8 << 48, true
 	case types[t].low < 0:
