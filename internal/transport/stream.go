@@ -10,6 +10,8 @@ import (
 	"slices"
 	"time"
 
+	"go.bug.st/serial"
+
 	"github.com/lzh-scada/lzh/internal/trace"
 )
 
@@ -98,6 +100,21 @@ func (s *Stream) Send(ctx context.Context, frame ...byte) error {
 		return s.broken(err)
 	}
 	return nil
+}
+
+// DSR reports whether a serial port's line "data set ready" is high.
+func (s *Stream) DSR() (bool, error) {
+	port, ok := s.port.(interface {
+		GetModemStatusBits() (*serial.ModemStatusBits, error)
+	})
+	if !ok {
+		return false, fmt.Errorf("%s is no serial port, and has no DSR", s.Address.Name)
+	}
+	status, err := port.GetModemStatusBits()
+	if err != nil {
+		return false, fmt.Errorf("DSR of %s cannot be read: %w", s.Address.Name, err)
+	}
+	return status.DSR, nil
 }
 
 // Await returns true once there is a byte to read, and false at the deadline or when wake signals. wake may be nil.
