@@ -132,13 +132,19 @@ func runs(t *testing.T, p *process) (all [][2]uint32) {
 	return all
 }
 
-func startTicking(t *testing.T) (*process, *ticker, *cable) {
+func startTicker(t *testing.T) (*ticker, net.Addr) {
 	t.Helper()
 	device, listener := &ticker{}, listen(t)
 	go func() { _ = modbus.Server{Handler: device}.Serve(t.Context(), listener) }()
+	return device, listener.Addr()
+}
+
+func startTicking(t *testing.T) (*process, *ticker, *cable) {
+	t.Helper()
+	device, address := startTicker(t)
 	cable, url := newCable(t)
 	p := start(t, "serve", "--database-url", url)
-	p.PutSite("a", fmt.Sprintf(ticking, listener.Addr()))
+	p.PutSite("a", fmt.Sprintf(ticking, address))
 	p.awaitValue("a", "SW", 0)
 	return p, device, cable
 }

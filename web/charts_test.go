@@ -108,7 +108,7 @@ func TestMeterBarsTellMissingFromZero(t *testing.T) {
 	want(t, "the bars from the 2nd to the 7th", bars, "missing ,measured 100%,measured 0%,interpolated 50.25%,interpolated 50.25%,missing ")
 
 	speakGerman(b)
-	b.Click("summary")
+	b.Click("summary:has(+ table)")
 	b.WaitText("table", "2. Feb. 2025 – fehlt Mo., 3. Feb. 2025 100 kWh gemessen")
 	if file := download(b); !strings.Contains(file, ";50,25;interpolated;kWh") {
 		t.Errorf("the download is %s", file)
