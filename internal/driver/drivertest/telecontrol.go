@@ -133,7 +133,7 @@ func (b bench) noise(cable *peer.NoisyCable, longest int) {
 	cable.Space(longest)
 	cable.Disturb(3 * longest)
 	results, value := map[float64]error{}, 1.0
-	for dropped, damaged := 0, 0; (dropped < 4 || damaged < 4) && value < 100; dropped, damaged = cable.Harm() {
+	for dropped, damaged := 0, 0; (dropped < 4 || damaged < 4 || b.Written != nil && len(b.Written()) == 0) && value < 100; dropped, damaged = cable.Harm() {
 		value++
 		b.Set(value)
 		r.AwaitValues(value)

@@ -183,7 +183,9 @@ func (s *session) subscribe(ctx context.Context) error {
 			pairs = append(pairs, novanet.Cell{MFA: uint8(mfa), Word: novanet.Subscription}.Code(), novanet.Subscribe(s.client.PC))
 		}
 	}
-	s.client.Listens, s.pollDue = true, time.Time{} // a poll finds what has changed meanwhile
+	// A poll follows at once. It finds what has changed meanwhile, and what has waited since an outage is older than it.
+	defer func() { s.client.News = nil }()
+	s.client.Listens, s.pollDue = true, time.Time{}
 	for some := range slices.Chunk(pairs, 2*novanet.MaxCollect) {
 		if _, err := s.ask(ctx, novanet.Drop, some); err != nil {
 			return err

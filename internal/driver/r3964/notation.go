@@ -3,6 +3,7 @@ package r3964
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -27,6 +28,8 @@ type source struct {
 	r3964.Place
 	double bool // the bit says off, and the next one on
 	mux    int  // the value counts only while the word before it has this number
+
+	large, additive float64 // the thresholds of change; 0 if there is none
 }
 
 // manner is how a command shows in the image.
@@ -79,11 +82,44 @@ func parseSource(text string) (source, error) {
 			if s.mux, err = strconv.Atoi(value); err != nil || s.mux < 0 || s.mux > maxMux {
 				return source{}, fmt.Errorf("the multiplex address %q is not from 0 to %d", value, maxMux)
 			}
+		case key == "large" && s.Type != number.Bit:
+			s.large, err = parseThreshold(value)
+		case key == "additive" && s.Type != number.Bit:
+			s.additive, err = parseThreshold(value)
 		default:
 			return source{}, fmt.Errorf("a source has no setting %q", word)
 		}
+		if err != nil {
+			return source{}, err
+		}
 	}
 	return s, nil
+}
+
+func parseThreshold(text string) (float64, error) {
+	x, err := strconv.ParseFloat(text, 64)
+	if err != nil || !(x > 0) || math.IsInf(x, 0) {
+		return 0, fmt.Errorf("the threshold %q is no number above 0", text)
+	}
+	return x, nil
+}
+
+// drift is how far a measurement has strayed from the value that was passed on last.
+type drift struct {
+	passed, sum float64
+	known       bool
+}
+
+// filter returns the value to pass on: the new one once it differs by more than the large threshold, or once its
+// differences add up to more than the additive one.
+func (d *drift) filter(s source, value float64) float64 {
+	d.sum += value - d.passed
+	switch {
+	case !d.known, s.large == 0 && s.additive == 0, math.IsNaN(d.sum),
+		s.large > 0 && math.Abs(value-d.passed) > s.large, s.additive > 0 && math.Abs(d.sum) > s.additive:
+		*d = drift{passed: value, known: true}
+	}
+	return d.passed
 }
 
 func parseTarget(text string, pulse time.Duration) (target, error) {

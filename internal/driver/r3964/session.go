@@ -27,6 +27,7 @@ type session struct {
 	link       r3964.Link
 	positions  driver.Doubles
 	muxed      map[int]muxed // by point index
+	drifts     []drift       // likewise
 	length     int           // of the controller's last image
 	heardAt    time.Time
 	nextCycle  time.Time
@@ -58,6 +59,7 @@ func (d *device) Run(ctx context.Context, env driver.Env, sink driver.Sink) {
 		defer s.outputs.endPulse()
 		s.link = r3964.Link{Procedure: d.procedure, Stream: stream, Check: wholeWords}
 		s.positions, s.muxed, s.length, s.unanswered = d.doubles, map[int]muxed{}, 0, 0
+		s.drifts = make([]drift, len(d.sources))
 		s.heardAt, s.nextCycle, s.awaited = time.Now(), time.Now(), time.Time{}
 		for {
 			if err := s.step(ctx); err != nil {
@@ -178,7 +180,7 @@ func (s *session) readings(now time.Time, image []byte) (readings []driver.Readi
 			on, _ := s.in.Get(image, r3964.Place{Word: src.Word, Bit: src.Bit + 1, Type: number.Bit}) // it lies in the same word
 			r = s.positions.Take(now, r, driver.PositionOf(r.Value == 1, on == 1))
 		}
-		if src.mux != noMux {
+		if r.Value = s.drifts[i].filter(src, r.Value); src.mux != noMux {
 			s.muxed[i] = muxed{r, now}
 		}
 		readings = append(readings, r)

@@ -128,7 +128,7 @@ func (s *Station) pack(now, latest time.Time) (Content, time.Time) {
 func (s *Station) planCount(now time.Time) {
 	now = now.Add(-s.CounterDelay)
 	hour := now.Truncate(time.Hour)
-	s.countDue = hour.Add(min((now.Sub(hour)/s.CounterCycle+1)*s.CounterCycle, time.Hour) + s.CounterDelay)
+	s.countDue = hour.Add(min(now.Sub(hour).Truncate(s.CounterCycle)+s.CounterCycle, time.Hour) + s.CounterDelay)
 }
 
 // count fills the outbox with each group's base, after its supplement where that is needed or forced.

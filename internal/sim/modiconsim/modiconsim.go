@@ -13,7 +13,8 @@ import (
 	"github.com/lzh-scada/lzh/internal/transport"
 )
 
-const timeout = 200 * time.Millisecond
+// timeouts say how long a DLE is awaited. TCP loses none, so there a slow partner may take its time.
+var timeouts = map[transport.Network]time.Duration{transport.Serial: 200 * time.Millisecond, transport.TCP: 10 * time.Second}
 
 // Controller answers each image with its own. The zero value is ready; set the fields before Serve.
 type Controller struct {
@@ -62,10 +63,10 @@ func (c *Controller) Serve(ctx context.Context, listen string, ready func(addres
 	if err != nil {
 		return err
 	}
-	endpoint.Timing = transport.Timing{Character: timeout / 2, Idle: r3964.UsualTiming.Idle}
+	endpoint.Timing = transport.Timing{Character: 100 * time.Millisecond, Idle: r3964.UsualTiming.Idle}
 	return endpoint.Serve(ctx, ready, func(ctx context.Context, stream *transport.Stream) error {
 		master := c.Cycle > 0
-		link := r3964.Link{Procedure: r3964.Procedure{Master: master, Timeout: timeout, Retries: 2}, Stream: stream, Check: c.take}
+		link := r3964.Link{Procedure: r3964.Procedure{Master: master, Timeout: timeouts[stream.Address.Network], Retries: 2}, Stream: stream, Check: c.take}
 		for due := time.Now(); ; {
 			if !master {
 				due = time.Now().Add(time.Hour)

@@ -12,7 +12,8 @@ import (
 	"github.com/lzh-scada/lzh/internal/transport"
 )
 
-const timeout = 200 * time.Millisecond
+// timeouts say how long a DLE is awaited. TCP loses none, so there a slow partner may take its time.
+var timeouts = map[transport.Network]time.Duration{transport.Serial: 200 * time.Millisecond, transport.TCP: 10 * time.Second}
 
 // Controller has the blocks and areas in which something was set, each up to its last value. The zero value is ready.
 type Controller struct {
@@ -70,8 +71,8 @@ func (c *Controller) Serve(ctx context.Context, listen string, ready func(addres
 	if err != nil {
 		return err
 	}
-	endpoint.Timing = transport.Timing{Character: timeout / 2, Idle: r3964.UsualTiming.Idle}
+	endpoint.Timing = transport.Timing{Character: 100 * time.Millisecond, Idle: r3964.UsualTiming.Idle}
 	return endpoint.Serve(ctx, ready, func(ctx context.Context, stream *transport.Stream) error {
-		return (&rk512.Server{Memory: c}).Serve(ctx, &r3964.Link{Procedure: r3964.Procedure{Timeout: timeout, Retries: 2}, Stream: stream})
+		return (&rk512.Server{Memory: c}).Serve(ctx, &r3964.Link{Procedure: r3964.Procedure{Timeout: timeouts[stream.Address.Network], Retries: 2}, Stream: stream})
 	})
 }
