@@ -4,8 +4,11 @@ import (
 	"testing"
 
 	"github.com/lzh-scada/lzh/internal/browsertest"
+	"github.com/lzh-scada/lzh/internal/driver/drivertest"
 	"github.com/lzh-scada/lzh/internal/protocol/bacnet"
+	"github.com/lzh-scada/lzh/internal/protocol/novanet"
 	"github.com/lzh-scada/lzh/internal/sim/bacnetsim"
+	"github.com/lzh-scada/lzh/internal/sim/novasim"
 )
 
 func TestADeviceIsFoundAndTellsItsPoints(t *testing.T) {
@@ -43,4 +46,15 @@ func TestADeviceIsFoundAndTellsItsPoints(t *testing.T) {
 	b.Wait("#receipt:not([hidden])")
 	b.Open("/sites/a/points/Lüfter_Stufe")
 	b.WaitText(browsertest.Value("Lüfter_Stufe"), "Langsam")
+
+	router := novasim.New()
+	router.Set(0, novanet.Cell{MFA: 3, Word: novanet.Card}, 0x30)
+	for i, word := range []uint32{14<<22 | 25<<17 | 6<<12 | 30<<6, 2<<28 | 3, 1 << 24} { // on, each Monday at 06:30
+		router.Set(0, novanet.TimeCommandCells(0)[i], word)
+	}
+	s.PutSite("b", "devices: [{id: as, driver: novanet, timeout: 30s, connect: '"+drivertest.Serve(t, router, drivertest.Loopback)+"'}]")
+	b.Open("/sites/b/engineering/import?device=as")
+	b.Click("#import:not([inert]) #browse")
+	b.WaitText("#browse-status pre", `"days":["mon"],"cron":"30 6 * * *"`)
+	b.WaitText("#differences", "as.mfa")
 }

@@ -13,7 +13,7 @@ import { search } from "./search.js";
 /**
  * @typedef {{heading: string, key: string, example: string}} Column
  * @typedef {{where: string, name: string, reason: string}} Skipped
- * @typedef {{points: object[], skipped: Skipped[], failure?: string}} Discovery
+ * @typedef {{points: object[], skipped: Skipped[], programs?: object[], failure?: string}} Discovery
  * @typedef {Comparison & {revision: number, skipped: Skipped[], skipped_count: number,
  *   columns: Column[], choices: Choice[], notes: string[], problems: {path?: string, message: string, fix?: string}[]}} Report
  */
@@ -123,6 +123,11 @@ async function readDevice() {
   if (!answer || answer instanceof Failure) return;
   if (answer.failure) status.append(make("p", "notice failed", make("strong", "", t("discovery.incomplete")), verbatim(answer.failure)));
   if (answer.failure && !answer.points.length) return;
+  if (answer.programs) {
+    const programs = make("pre", "", ["programs:", ...answer.programs.map((program) => `  - ${JSON.stringify(program)}`)].join("\n"));
+    programs.tabIndex = 0;
+    status.append(make("p", "notice", t("discovery.programs")), programs);
+  }
   discovery = answer;
   files = new FormData();
   files.append("file", new Blob([JSON.stringify({ points: answer.points })]), "device.json");
