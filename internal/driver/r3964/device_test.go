@@ -37,8 +37,8 @@ func newPLC() *plc {
 		if p.refusing {
 			return errors.New("no")
 		}
-		value := float64(image[18]) + 256*float64(image[19])
-		p.changes, p.written = append(p.changes, fmt.Sprintf("%X", image[14:20])), append(p.written, value)
+		value := float64(image[20]) + 256*float64(image[21])
+		p.changes, p.written = append(p.changes, fmt.Sprintf("%X", image[16:22])), append(p.written, value)
 		p.Set(r3964.Place{Word: 7}, value)
 		return nil
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/protocol/number"
 )
 
-// Words is the range of words that carry data in one direction. They count from 1; those before are the header.
+// Words is the range of words that carry data in one direction. They count from 0; those before are the header.
 type Words struct{ First, Last int }
 
 // The two directions.
@@ -77,7 +77,7 @@ type Layout struct {
 }
 
 // Size returns the bytes of an image that ends with a word.
-func (l Layout) Size(lastWord int) int { return 2 * (l.Offset + lastWord) }
+func (l Layout) Size(lastWord int) int { return 2 * (l.Offset + lastWord + 1) }
 
 // byteOf returns the position of a value's nth byte, counted from its lowest.
 func (l Layout) byteOf(p Place, n int) int {
@@ -90,7 +90,7 @@ func (l Layout) byteOf(p Place, n int) int {
 // Get returns the value at a place.
 func (l Layout) Get(image []byte, p Place) (float64, error) {
 	if len(image) < l.Size(p.Word+p.Size()-1) {
-		return 0, fmt.Errorf("the image ends with word %d", len(image)/2-l.Offset)
+		return 0, fmt.Errorf("the image ends with word %d", len(image)/2-l.Offset-1)
 	}
 	var raw uint64
 	for n := range 2 * p.Size() {

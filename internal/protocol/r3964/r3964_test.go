@@ -136,7 +136,8 @@ func play(t *testing.T, conn net.Conn, script string) {
 
 func TestPlacesInAnImage(t *testing.T) {
 	t.Parallel()
-	image := octets("0000 0000 0000 0000 0000 38FF 0801 0000 AC41")
+	// The description gives the header six words, and calls the next one word 6.
+	image := octets("0000 0000 0000 0000 0000 0000 38FF 0801 0000 AC41")
 	for _, c := range []struct {
 		layout r3964.Layout
 		place  r3964.Place

@@ -24,8 +24,8 @@ type Controller struct {
 	OnChange func(before, after []byte) error
 
 	mu       sync.Mutex
-	own      [2 * 127]byte
-	received [2 * 129]byte
+	own      [2 * 128]byte
+	received [2 * 130]byte
 }
 
 // Set changes a value in the controller's image.
