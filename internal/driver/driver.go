@@ -37,6 +37,8 @@ type Point struct {
 	Source  string        // where the value is read, in the driver's notation
 	Target  string        // where commands are written, if not to Source
 	Poll    time.Duration // how often it is read; 0: as often as Config.Poll says
+
+	Differences bool // of a counter: each reading is an increase
 }
 
 // Factory checks a configuration and plans the requests. It does no I/O, so that it also serves to

@@ -123,7 +123,7 @@ func (d *Document) Bindings() []Binding {
 			b.Points = append(b.Points, i)
 			b.Config.Points = append(b.Config.Points, driver.Point{
 				Address: p.Address, Kind: p.Kind, Unit: p.Unit.Symbol, States: p.StateTexts(), Scaled: len(p.Scale) > 0,
-				Source: p.Source, Target: p.Target, Poll: p.Query.Std(),
+				Source: p.Source, Target: p.Target, Poll: p.Query.Std(), Differences: p.Meter.Differences != 0,
 			})
 		}
 	}

@@ -104,7 +104,7 @@ func New(config driver.Config) (driver.Driver, error) {
 	for i, p := range config.Points {
 		d.poll = min(d.poll, cmp.Or(p.Poll, d.poll))
 		place, err := parseSource(notation, p)
-		if d.sources = append(d.sources, source{place, p.Kind != point.Counter}); err != nil {
+		if d.sources = append(d.sources, source{place, p.Kind != point.Counter || p.Differences}); err != nil {
 			mistakes.Add(i, "source", err.Error(), bdk3.PlaceForms)
 		} else if err := bits.Claim(place); err != nil {
 			mistakes.Add(i, "source", err.Error(), FieldFix)

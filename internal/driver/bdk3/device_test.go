@@ -37,6 +37,8 @@ func config(connect string, points ...string) driver.Config {
 			p.Kind = point.Switch
 		} else if strings.HasPrefix(text, "active") {
 			p.Kind = point.Counter
+		} else if strings.HasSuffix(text, ".sum") {
+			p.Kind, p.Differences = point.Counter, true
 		}
 		c.Points = append(c.Points, p)
 	}
@@ -128,7 +130,8 @@ func TestStatesAndTheirQuality(t *testing.T) {
 	t.Parallel()
 	r, say := script(t, driver.Env{}, "eim:1.1", "dom:1.3", "eim:2.1", "dem:3.1", "mv8:0.1", "eim:1.1@2.5")
 	other := bdk3.AddressOf(2, 5)
-	_ = say(bdk3.Field{Group: 1, Bits: 0b1001}, bdk3.Field{Address: other, Group: 1, Bits: 1}, bdk3.Bracket{Stage: bdk3.EndGood}, bdk3.Bracket{Address: other, Stage: bdk3.EndFaulty})
+	refusal := bdk3.Message{Key: place("eim:1.1").Key, Event: bdk3.Refused} // it must not cost the point its state
+	_ = say(bdk3.Field{Group: 1, Bits: 0b1001}, refusal, bdk3.Field{Address: other, Group: 1, Bits: 1}, bdk3.Bracket{Stage: bdk3.EndGood}, bdk3.Bracket{Address: other, Stage: bdk3.EndFaulty})
 	r.AwaitValues(1, 0, math.NaN(), 0)
 	r.Await(5, "stale", isStale)
 
@@ -169,6 +172,64 @@ func TestACounterNeedsItsSupplement(t *testing.T) {
 	if !slices.ContainsFunc(r.Readings(0), func(got driver.Reading) bool { return got.LastSave == 1<<20 }) {
 		t.Error("the overflow is not marked")
 	}
+}
+
+func TestDisturbedSupplementsAndIncreases(t *testing.T) {
+	t.Parallel()
+	r, say := script(t, driver.Env{}, "active:9.sum", "reactive:9.sum")
+	count := func(supplement bool, faults uint8, active, reactive uint32) bdk3.Count {
+		return bdk3.Count{Group: 9, Sum: true, Supplement: supplement, Faults: faults, Parts: []uint32{active, reactive}}
+	}
+	_ = say(count(true, 0x80, 0, 128), count(false, 0x40, 5, 0), count(false, 0, 6, 9), count(false, 0, 7, 9),
+		count(true, 0, 512, 128), count(false, 0, 8, 2), count(false, 0, 9, 3))
+	for index, want := range [][]float64{{520, 521}, {9, 9, 130, 3}} {
+		var got []float64
+		for _, reading := range r.Readings(index) {
+			if reading.Good() && reading.Use != driver.ShowOnly {
+				got = append(got, reading.Value)
+			}
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("point %d stored %v, want %v", index, got, want)
+		}
+	}
+}
+
+func TestACommandsOutcomeAndABlockedStation(t *testing.T) {
+	t.Parallel()
+	breaker, replies := place("dom:1.1"), make(chan []bdk3.Message, 1)
+	habits := bdk3.Brisk()
+	habits.Timeout = drivertest.Patience
+	station := bdk3.NewStation(habits, []bdk3.Place{breaker})
+	station.Know(breaker.Key, bdk3.Off, true)
+	station.OnCommand = func(bdk3.Command) {
+		for _, m := range <-replies {
+			m.Key = breaker.Key
+			station.Tell(m, true)
+		}
+	}
+	c := config(drivertest.Serve(t, station, drivertest.Loopback), "dom:1.1 impulse:1.1")
+	c.Options = driver.Options{"interrogation": "1s"}
+	r := drivertest.Start(t, bdk3driver.New, c, driver.Env{})
+	r.AwaitValues(0)
+	for _, c := range []struct {
+		last bdk3.Message
+		want error
+	}{
+		{bdk3.Message{State: bdk3.Off, Event: 10}, driver.ErrRejected},
+		{bdk3.Message{State: bdk3.Off, Event: bdk3.ControlFailed}, driver.ErrUnconfirmed},
+		{bdk3.Message{State: bdk3.On, Event: bdk3.Commanded}, nil},
+	} {
+		replies <- []bdk3.Message{{State: bdk3.Between, Event: bdk3.Undefined}, c.last}
+		if err := r.Write(0, 1); !errors.Is(err, c.want) {
+			t.Errorf("after %q the command got %v, want %v", c.last.Event, err, c.want)
+		}
+	}
+	r.AwaitValues(1)
+	station.Block(true)
+	r.Await(0, "stale", isStale)
+	station.Block(false)
+	r.Await(0, "good again", func(got driver.Reading) bool { return got.Good() && got.Value == 1 })
 }
 
 func TestAMessageThatIsNotOnDiskIsNotAcknowledged(t *testing.T) {

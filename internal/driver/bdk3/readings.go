@@ -21,6 +21,7 @@ func (s *session) take(ctx context.Context, content bdk3.Content) error {
 	switch c := content.(type) {
 	case bdk3.Message:
 		s.takeMessage(c)
+		delete(s.unanswered, c.Address) // old messages go before the interrogation
 		keep = true
 	case bdk3.Measurements:
 		for _, m := range c {
@@ -28,6 +29,7 @@ func (s *session) take(ctx context.Context, content bdk3.Content) error {
 		}
 	case bdk3.Count:
 		s.takeCount(c)
+		keep = !c.Supplement
 	case bdk3.Field:
 		for i, src := range s.sources {
 			if src.Address == c.Address && src.Group == c.Group && src.FieldBit != bdk3.NotInField {
@@ -59,11 +61,12 @@ func (s *session) putState(r driver.Reading, state uint8) {
 }
 
 func (s *session) takeMessage(m bdk3.Message) {
-	if m.Key == s.watched && s.feedback == nil {
-		s.feedback = &m
-	}
+	s.watch.hear(m)
+	stateless := m.Event >= bdk3.Refused && m.Event <= bdk3.ControlFailed // it tells only of a command
 	for _, i := range s.byKey[m.Key] {
-		delete(s.fields, i) // the message is newer
+		if !stateless {
+			delete(s.fields, i) // the message is newer
+		}
 		r := driver.Reading{Index: i}
 		if t, ok := s.clock.Time(m.Stamp, time.Now()); ok {
 			r.Time = point.At(t)
@@ -76,7 +79,7 @@ func (s *session) takeMessage(m bdk3.Message) {
 				bdk3.EventPart: float64(m.Event), bdk3.CriteriaPart: float64(m.Criteria), bdk3.RunTimePart: runTimeStep * float64(m.RunTime),
 			}[part]
 			s.image.Put(r)
-		case m.Event >= bdk3.Refused && m.Event <= bdk3.ControlFailed: // nothing was switched
+		case stateless:
 		case m.Event.Invalidates():
 			r.Value, r.Status, r.Reason = point.NoValue(), point.SensorFault, "the station says: "+m.Event.String()
 			s.putState(r, m.State)
@@ -90,7 +93,7 @@ func (s *session) takeMessage(m bdk3.Message) {
 
 // endInterrogation shows a station's states. After a faulty end any of them may be wrong, so all are stale.
 func (s *session) endInterrogation(end bdk3.Bracket) {
-	if end.Stage == bdk3.EndGood {
+	if delete(s.unanswered, end.Address); end.Stage == bdk3.EndGood {
 		s.callDue[end.Address] = time.Now().Add(s.interrogation)
 	}
 	for i, src := range s.sources {
@@ -135,21 +138,25 @@ func (s *session) takeCount(c bdk3.Count) {
 	for part, bits := range c.Parts {
 		key := c.Key(part)
 		if c.Supplement {
-			s.high[key], s.confirmed[key] = bits, true
+			s.high[key], s.confirmed[key], s.spoilt[key] = bits, true, c.Faulty(part)
 			continue
 		}
 		high, known := s.high[key]
+		confirmed := s.confirmed[key]
 		for _, i := range s.byKey[key] {
 			r := driver.Reading{Index: i, Sample: point.Sample{Value: float64(high | bits)}}
+			relative := s.sources[i].relative
 			switch last, counted := s.image.LastCount(i); {
-			case c.Faulty(part):
+			case c.Faulty(part), s.spoilt[key] && confirmed:
 				s.image.Fault(i, "the station says that the counter is disturbed")
-			case s.sources[i].relative:
+			case relative && !confirmed:
+				r.Value = float64(bits)
 				s.image.Put(r)
-				delete(s.high, key)
+			case relative:
+				s.image.Put(r)
 			case !known:
-			case counted && r.Value < last && !s.confirmed[key]:
-				// The base has run over, and its supplement got lost.
+			case s.spoilt[key], counted && r.Value < last && !confirmed:
+				// The supplement was disturbed, or the base has run over and its supplement got lost.
 				delete(s.high, key)
 				clear(s.callDue)
 			default:

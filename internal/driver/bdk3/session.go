@@ -2,12 +2,13 @@ package bdk3
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/driver"
+	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/protocol/bdk3"
+	"github.com/lzh-scada/lzh/internal/trace"
 	"github.com/lzh-scada/lzh/internal/transport"
 )
 
@@ -22,14 +23,15 @@ type session struct {
 	image    *driver.Image
 	link     bdk3.Link
 
-	testDue   time.Time
-	callDue   map[bdk3.Address]time.Time
-	fields    map[int]uint8       // the states of an interrogation that has yet to end, by point index
-	high      map[bdk3.Key]uint32 // the supplements of counters
-	confirmed map[bdk3.Key]bool   // those that have come since their last base
+	testDue    time.Time
+	unanswered map[bdk3.Address]time.Time // since when a station owes an interrogation
+	callDue    map[bdk3.Address]time.Time
+	fields     map[int]uint8       // the states of an interrogation that has yet to end, by point index
+	high       map[bdk3.Key]uint32 // the supplements of counters
+	confirmed  map[bdk3.Key]bool   // those that have come since their last base
+	spoilt     map[bdk3.Key]bool   // those that the station marked as disturbed
 
-	watched  bdk3.Key // the message that tells what came of the present command
-	feedback *bdk3.Message
+	watch watch // of the present command
 }
 
 // Run implements driver.Driver.
@@ -40,7 +42,7 @@ func (d *device) Run(ctx context.Context, env driver.Env, sink driver.Sink) {
 		defer d.desk.Close()
 		s := &session{device: d, env: env, presence: presence, image: image}
 		s.callDue, s.fields, s.high = map[bdk3.Address]time.Time{}, map[int]uint8{}, map[bdk3.Key]uint32{}
-		s.confirmed = map[bdk3.Key]bool{}
+		s.confirmed, s.spoilt, s.unanswered = map[bdk3.Key]bool{}, map[bdk3.Key]bool{}, map[bdk3.Address]time.Time{}
 		s.link = bdk3.Link{Procedure: d.procedure, Stream: stream, Deliver: func(c bdk3.Content) error { return s.take(ctx, c) }}
 		for {
 			if err := s.step(ctx); ctx.Err() != nil {
@@ -72,7 +74,13 @@ func (s *session) step(ctx context.Context) error {
 	}
 	for _, station := range s.stations {
 		if !now.Before(s.callDue[station]) {
-			s.callDue[station] = now.Add(min(recall, s.interrogation))
+			patience := min(recall, s.interrogation)
+			s.callDue[station] = now.Add(patience)
+			if since, owed := s.unanswered[station]; !owed {
+				s.unanswered[station] = now
+			} else if now.Sub(since) >= patience {
+				s.distrust(ctx, station)
+			}
 			return s.link.Send(ctx, bdk3.Call{Address: station})
 		} else if s.callDue[station].Before(due) {
 			due = s.callDue[station]
@@ -83,38 +91,13 @@ func (s *session) step(ctx context.Context) error {
 	return err
 }
 
-// command sends a command once. The acknowledgement says only that it has arrived, so a refusal is awaited as well.
-func (s *session) command(ctx context.Context, order *driver.Order) error {
-	if err := s.link.Settle(ctx); err != nil {
-		return fmt.Errorf("%w: %w", driver.ErrAway, err)
-	}
-	s.watched, s.feedback = s.sources[order.Index].Key, nil
-	if err := s.link.SendOnce(ctx, bdk3.Command{Key: s.targets[order.Index], On: order.Value == 1}); err != nil {
-		s.testDue = time.Time{}
-		return fmt.Errorf("%w: %w", driver.ErrUnconfirmed, err)
-	}
-	for deadline := time.Now().Add(s.procedure.Timeout); s.watched.Kind.IsMessage() && s.feedback == nil && time.Now().Before(deadline); {
-		if err := s.link.Listen(ctx, deadline, nil); err != nil {
-			return fmt.Errorf("%w: %w", driver.ErrUnconfirmed, err)
+// distrust turns a station's values stale. One whose flow of data is blocked still acknowledges, and sends no changes.
+func (s *session) distrust(ctx context.Context, station bdk3.Address) {
+	trace.From(ctx).TimedOut(fmt.Errorf("station %s acknowledges, but answers no interrogation: its flow of data may be blocked", station))
+	for i, src := range s.sources {
+		if (src.Address == station || src.Kind == bdk3.Counters) && s.image.Known(i) {
+			s.image.Put(driver.Reading{Index: i, Sample: point.Gap(0)})
 		}
 	}
-	if s.feedback != nil && s.feedback.Event.Refuses() {
-		return fmt.Errorf("%w: %s", driver.ErrRejected, s.feedback.Event)
-	}
-	return nil
-}
-
-// Fit implements driver.Writer.
-func (d *device) Fit(index int, raw float64) (float64, error) {
-	if _, ok := d.targets[index]; !ok {
-		return 0, errors.New("the point takes no commands")
-	} else if raw != 0 && raw != 1 {
-		return 0, errors.New("a command is off or on, the point's first two states")
-	}
-	return raw, nil
-}
-
-// Write implements driver.Writer.
-func (d *device) Write(ctx context.Context, index int, raw float64) error {
-	return d.desk.Submit(ctx, d, index, raw)
+	s.image.Report()
 }

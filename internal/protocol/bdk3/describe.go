@@ -49,8 +49,11 @@ func (e Event) Invalidates() bool { return e == FlutterBegins || e == 53 || e ==
 
 // Refuses reports whether the event says that a command was not carried out.
 func (e Event) Refuses() bool {
-	return slices.Contains([]Event{10, Refused, Interlocked, ControlFailed, 41, 42, 51, 52, 57, 58}, e)
+	return slices.Contains([]Event{10, Refused, Interlocked, 41, 42, 51, 52, 57, 58}, e)
 }
+
+// Doubts reports whether the event says that a command has gone wrong, and may take effect all the same.
+func (e Event) Doubts() bool { return e == ControlFailed || e == 49 || e == 50 }
 
 // Describe puts a traced frame into words.
 func Describe(frame []byte, _ bool) string {
