@@ -3,7 +3,9 @@ package novanet_test
 import (
 	"encoding/binary"
 	"fmt"
+	"io"
 	"math"
+	"net"
 	"slices"
 	"sync"
 	"testing"
@@ -79,7 +81,49 @@ func TestTwoStationsTellOfChangesAlsoAfterTheCleanUp(t *testing.T) {
 	}
 }
 
-func TestHistoryFillsAGapAndAFreezeHasItsHour(t *testing.T) {
+func TestABriefSignalDuringARenewalIsKept(t *testing.T) {
+	t.Parallel()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	r := drivertest.Start(t, novadriver.New, config("tcp://"+listener.Addr().String(), "mfa:5:feedback.0"), driver.Env{})
+	conn, err := listener.Accept()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	send := func(kind, tag uint8, data ...uint32) {
+		_, _ = conn.Write(novanet.Telegram{To: novanet.FirstPC, Type: kind, Tag: tag, Data: data}.Encode())
+	}
+	for subscriptions := 0; subscriptions < 2; {
+		frame := make([]byte, 2, 1024)
+		_, _ = io.ReadFull(conn, frame)
+		frame = frame[:4+4*int(frame[1])]
+		_, _ = io.ReadFull(conn, frame[2:])
+		switch asked, _, err := novanet.Decode(frame); {
+		case err != nil:
+			t.Fatal(err)
+		case asked.Type == novanet.Collect:
+			send(novanet.CollectAnswer, asked.Tag, 0)
+		case subscriptions == 0:
+			send(novanet.Acknowledgement, asked.Tag)
+			send(novanet.Drop, 0, cell(5, novanet.Subscription).Code(), 0) // the clean-up
+			subscriptions++
+		default:
+			send(novanet.Drop, 0, cell(5, novanet.Feedback).Code(), 1<<24)
+			send(novanet.Acknowledgement, asked.Tag)
+			send(novanet.CollectAnswer, asked.Tag+1, 0) // the poll that follows finds it gone
+			subscriptions++
+		}
+	}
+	drivertest.Eventually(t, "the signal", func() bool {
+		return slices.ContainsFunc(r.Readings(0), func(got driver.Reading) bool { return got.Value == 1 })
+	})
+}
+
+func TestHistoryFillsAGap(t *testing.T) {
 	t.Parallel()
 	router, env := novasim.New(), driver.Env{Dir: t.TempDir()}
 	if err := (driver.File[time.Time]{Dir: env.Dir, Name: "novanet-.json"}).Save(time.Now().Add(-time.Hour)); err != nil {
@@ -94,8 +138,8 @@ func TestHistoryFillsAGapAndAFreezeHasItsHour(t *testing.T) {
 		return slices.DeleteFunc(r.Readings(index), func(got driver.Reading) bool { return got.Use != driver.StoreOnly || got.Time == 0 })
 	}
 	drivertest.Eventually(t, "both pages of history", func() bool { return len(stored(0)) == 40 })
-	if got := stored(1); stored(0)[35].Value != 35 || len(got) != 1 || got[0].Value != 12 || got[0].Time%3_600_000 != 0 {
-		t.Errorf("%+v, %+v", stored(0), got)
+	if r.Await(1, "the freeze", func(got driver.Reading) bool { return got.Value == 12 }); stored(0)[35].Value != 35 {
+		t.Errorf("%+v", stored(0))
 	}
 }
 

@@ -30,14 +30,14 @@ type session struct {
 	client   novanet.Client
 
 	pollDue, renewalDue time.Time
-	frozen              map[int]float64 // the last value of each freeze, by point index
-	heard, noted        time.Time       // the last poll, and the last one that is on disk
-	behind              bool            // the history since heard is yet to be read
+	frozen              freezes
+	heard, noted        time.Time // the last poll, and the last one that is on disk
+	behind              bool      // the history since heard is yet to be read
 }
 
 // Run implements driver.Driver.
 func (d *device) Run(ctx context.Context, env driver.Env, sink driver.Sink) {
-	s := &session{device: d, env: env, presence: &driver.Presence{Sink: sink, Log: env.Log}, client: d.client, frozen: map[int]float64{}}
+	s := &session{device: d, env: env, presence: &driver.Presence{Sink: sink, Log: env.Log}, client: d.client, frozen: freezes{}}
 	if s.line = s.presence.Acquire(ctx, env.Lines, d.address, protocolName); s.line == nil {
 		return
 	}
@@ -127,7 +127,7 @@ func (s *session) read(ctx context.Context) error {
 			readings = s.appendReadings(readings, cell, words[i])
 		}
 		s.desk.Open()
-		s.presence.Report(s.dateFreezes(readings))
+		s.presence.Report(s.dateFreezes(time.Now(), readings))
 	}
 	return nil
 }
@@ -140,22 +140,6 @@ func (s *session) appendReadings(readings []driver.Reading, cell novanet.Cell, w
 			r.Value, r.Status, r.Reason = point.NoValue(), point.SensorFault, fmt.Sprintf("%s: %v", s.sources[i], err)
 		}
 		readings = append(readings, r)
-	}
-	return readings
-}
-
-// dateFreezes stores a new freeze at the full hour that it stands for. As a current value it is only shown.
-func (s *session) dateFreezes(readings []driver.Reading) []driver.Reading {
-	const clockLead = 5 * time.Minute
-	for n, r := range readings {
-		if s.sources[r.Index].Word != novanet.Freeze || !r.HasValue() {
-			continue
-		}
-		readings[n].Use = driver.ShowOnly
-		if last, known := s.frozen[r.Index]; !known || last != r.Value {
-			r.Time, r.Use = point.At(time.Now().Add(clockLead).Truncate(time.Hour)), driver.StoreOnly
-			s.frozen[r.Index], readings = r.Value, append(readings, r)
-		}
 	}
 	return readings
 }
@@ -184,7 +168,9 @@ func (s *session) subscribe(ctx context.Context) error {
 		}
 	}
 	// A poll follows at once. It finds what has changed meanwhile, and what has waited since an outage is older than it.
-	defer func() { s.client.News = nil }()
+	if !s.client.Listens {
+		defer func() { s.client.News = nil }()
+	}
 	s.client.Listens, s.pollDue = true, time.Time{}
 	for some := range slices.Chunk(pairs, 2*novanet.MaxCollect) {
 		if _, err := s.ask(ctx, novanet.Drop, some); err != nil {
