@@ -144,10 +144,12 @@ func TestValuesAndCommands(t *testing.T) {
 	r.Await(7, "5", func(got driver.Reading) bool { return got.Value == 5 && got.LastSave == 1<<32 })
 
 	station.Set(iec104.Float, 99, 4) // no event tells of it
+	station.Remove(4)
 	if err := station.Send(asdu.New(asdu.CauseInitialized, 7, asdu.EndOfInitialization{})); err != nil {
 		t.Fatal(err)
 	}
 	r.Await(9, "4", func(got driver.Reading) bool { return got.Value == 4 })
+	r.Await(3, "gone", func(got driver.Reading) bool { return got.Status.Has(point.SensorFault) })
 
 	r.Stop()
 	var packets []peer.Packet

@@ -26,6 +26,7 @@ type run struct {
 	env    driver.Env
 	image  *driver.Image
 	newest []iec104.Info // each point's last event with a time tag
+	listed []bool        // the points that an interrogation has brought, and that the next must bring again
 }
 
 // session is one connection.
@@ -43,7 +44,8 @@ type session struct {
 type question struct {
 	request   *asdu.ASDU
 	confirmed bool
-	until     time.Time // moves on with each part of the answer
+	until     time.Time    // moves on with each part of the answer
+	heard     map[int]bool // the points of which something has come meanwhile
 }
 
 // users counts the running devices that are connected to one address.
@@ -69,6 +71,7 @@ func (d *device) Run(ctx context.Context, env driver.Env, sink driver.Sink) {
 		return
 	}
 	r := &run{device: d, ctx: ctx, env: env, image: driver.NewImage(presence, d.doubles), newest: make([]iec104.Info, len(d.points))}
+	r.listed = make([]bool, len(d.points))
 	// Each device has a connection of its own, also where several stations are behind one address.
 	line := presence.Acquire(ctx, &transport.Lines{}, d.address, protocolName)
 	if line == nil {
@@ -209,7 +212,7 @@ func (s *session) send(o asdu.InformationObject) (*asdu.ASDU, error) {
 
 func (s *session) ask(o asdu.InformationObject) error {
 	request, err := s.send(o)
-	s.asking = &question{request: request, until: time.Now().Add(s.timeout)}
+	s.asking = &question{request: request, until: time.Now().Add(s.timeout), heard: map[int]bool{}}
 	return err
 }
 
@@ -235,7 +238,8 @@ func (s *session) follow(a *asdu.ASDU) error {
 func (s *session) conclude() {
 	general := s.asking.request.Type == asdu.C_IC_NA_1
 	for i, p := range s.points {
-		if (p.source.format != iec104.Counter) == general && !s.image.Known(i) {
+		if (p.source.format != iec104.Counter) == general && (!s.image.Known(i) || s.listed[i] && !s.asking.heard[i]) {
+			s.listed[i] = false
 			s.image.Fault(i, "the station sends no "+p.source.String())
 		}
 	}

@@ -47,7 +47,9 @@ func (s *session) take(a *asdu.ASDU) {
 	for _, o := range a.Objects {
 		if info, ok := iec104.InfoOf(o); ok {
 			for _, i := range s.readers[info.Address] {
-				s.takeInfo(i, info, event)
+				if s.takeInfo(i, info, event); s.asking != nil {
+					s.asking.heard[i], s.listed[i] = true, s.listed[i] || asked
+				}
 			}
 		}
 	}

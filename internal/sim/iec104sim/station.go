@@ -79,6 +79,13 @@ func (s *Station) Set(format iec104.Format, address asdu.IOA, value float64) {
 // Put stores an object. If there was one at its address, the change is an event, with the present time if it has none.
 func (s *Station) Put(info iec104.Info) { s.locked(func() { s.put(info, asdu.CauseSpontaneous) }) }
 
+// Remove takes an object away, of which no event tells.
+func (s *Station) Remove(address asdu.IOA) {
+	s.locked(func() {
+		s.objects = slices.DeleteFunc(s.objects, func(o iec104.Info) bool { return o.Address == address })
+	})
+}
+
 // Send queues any ASDU like an event.
 func (s *Station) Send(a *asdu.ASDU) error { return s.server.Enqueue(a) }
 
