@@ -21,8 +21,8 @@ func TestAnotherSerialNumberIsAMeterExchange(t *testing.T) {
 		"after faults and restart": func(r *rig, restart func()) { r.report("EZ", fault); r.report("EZ", fault); restart() },
 	} {
 		r := newRig(t, counter)
-		read := func(minute time.Duration, serial string, value float64) {
-			r.at(minute * time.Minute)
+		read := func(minute int, serial string, value float64) {
+			r.at(time.Duration(minute) * time.Minute)
 			r.Report(r.now, "plc", []driver.Reading{{Sample: point.Sample{Value: value}, Serial: serial}})
 			r.collect()
 		}

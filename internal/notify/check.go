@@ -13,6 +13,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/holiday"
 	"github.com/lzh-scada/lzh/internal/record"
+	"github.com/lzh-scada/lzh/internal/site"
 )
 
 const (
@@ -22,7 +23,7 @@ const (
 )
 
 var (
-	idPattern      = regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]{0,63}$`)
+	idPattern      = regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]*$`)
 	hostPattern    = regexp.MustCompile(`^[A-Za-z0-9_.-]{1,253}$`)
 	servicePattern = regexp.MustCompile(`^[A-Za-z0-9_.-]{1,253}(:[0-9]{1,5})?$`)
 )
@@ -60,7 +61,7 @@ func checkEach[T identified](c checker, list string, items []T, taken map[string
 	for i, item := range items {
 		path, id := document.Index(list, i), item.id()
 		switch {
-		case !idPattern.MatchString(id):
+		case !idPattern.MatchString(id) || !site.ValidID(id):
 			c.report.Add(path+".id", document.Quote(id)+" is not an id", "use 1 to 64 letters, digits, dashes, points and underscores")
 		case taken[id] != "":
 			c.report.Add(path+".id", document.Quote(id)+" is already the id of "+taken[id], "rename one of them")

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/nicksnyder/go-i18n/v2/i18n"
-	tags "golang.org/x/text/language"
 
 	"github.com/lzh-scada/lzh/assets"
 	"github.com/lzh-scada/lzh/internal/alarm"
@@ -18,7 +17,7 @@ import (
 // that a message and the list say the same.
 type language struct {
 	code        string
-	pages       *i18n.Localizer
+	pages       func() *i18n.Localizer
 	timeLayout  string
 	decimalMark string
 
@@ -33,7 +32,7 @@ type language struct {
 }
 
 var english = &language{
-	code: "en", pages: localizer("en"), timeLayout: "2 Jan 2006 15:04:05 MST", decimalMark: ".",
+	code: "en", pages: assets.English, timeLayout: "2 Jan 2006 15:04:05 MST", decimalMark: ".",
 	kinds: map[Kind]string{
 		KindWorse: "Worse", KindAgain: "Again", KindEscalation: "Not acknowledged", KindClear: "All clear",
 		KindDigest: "Digest", KindTest: "Test message from lzh",
@@ -50,7 +49,7 @@ var english = &language{
 }
 
 var german = &language{
-	code: "de", pages: localizer("de"), timeLayout: "02.01.2006 15:04:05 MST", decimalMark: ",",
+	code: "de", pages: assets.German, timeLayout: "02.01.2006 15:04:05 MST", decimalMark: ",",
 	kinds: map[Kind]string{
 		KindWorse: "Verschärft", KindAgain: "Erneut", KindEscalation: "Nicht quittiert", KindClear: "Entwarnung",
 		KindDigest: "Sammelnachricht", KindTest: "Testnachricht von lzh",
@@ -64,14 +63,6 @@ var german = &language{
 	site: "Liegenschaft", point: "Datenpunkt", priority: "Priorität", came: "Gekommen", went: "Gegangen", count: "Anzahl", value: "Wert",
 	instruction: "Anweisung", gone: "gegangen", more: "und %d weitere",
 	test: "%s hat den Kanal %s getestet. Es ist nichts zu tun.",
-}
-
-func localizer(code string) *i18n.Localizer {
-	bundle := i18n.NewBundle(tags.MustParse(code))
-	if _, err := bundle.LoadMessageFileFS(assets.Files, "translations/"+code+".json"); err != nil {
-		panic(err) // the files are embedded
-	}
-	return i18n.NewLocalizer(bundle, code)
 }
 
 func languageOf(r *Receiver) *language {
@@ -99,8 +90,8 @@ func (l *language) headline(it item) string {
 // sentence says what an alarm is about.
 func (l *language) sentence(a *alarm.Alarm) string {
 	f := a.Facts
-	bound, _ := l.pages.Localize(&i18n.LocalizeConfig{MessageID: "bound." + string(a.Severity)})
-	what, err := l.pages.Localize(&i18n.LocalizeConfig{
+	bound, _ := l.pages().Localize(&i18n.LocalizeConfig{MessageID: "bound." + string(a.Severity)})
+	what, err := l.pages().Localize(&i18n.LocalizeConfig{
 		MessageID:    "condition." + string(a.Condition),
 		TemplateData: struct{ Value, Limit, Bound string }{cmp.Or(l.amount(f.Value, f.Unit), "?"), cmp.Or(l.amount(f.Limit, f.Unit), "?"), bound},
 	})

@@ -21,13 +21,18 @@ const (
 	maxTimeout = time.Minute
 )
 
+// maxID is not in the pattern, where it would take megabytes.
+const maxID = 64
+
 var (
-	idPattern     = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,63}$`)
+	idPattern     = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]*$`)
 	regionPattern = regexp.MustCompile(`^[A-Z]{2}(-[A-Z0-9]{1,3})?$`)
 )
 
 // ValidID reports whether text can be the id of a site, a device or a schematic.
-func ValidID(text string) bool { return idPattern.MatchString(text) }
+func ValidID(text string) bool {
+	return utf8.RuneCountInString(text) <= maxID && idPattern.MatchString(text)
+}
 
 // checker finds the mistakes of meaning in a document that has been read.
 type checker struct {

@@ -13,8 +13,9 @@ import (
 const (
 	// Lease is how long frames are kept after somebody last asked for them.
 	Lease = 30 * time.Second
-	// MaxFrames is how many frames are kept, and MaxFrameSize how many bytes of each.
-	MaxFrames    = 500
+	// MaxFrames is how many frames are kept.
+	MaxFrames = 500
+	// MaxFrameSize is how many bytes are kept of each.
 	MaxFrameSize = 2048
 )
 

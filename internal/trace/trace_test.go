@@ -44,8 +44,8 @@ func TestFramesAreKeptOnlyWhileSomebodyWatches(t *testing.T) {
 
 func TestCounts(t *testing.T) {
 	var r trace.Recorder
-	for _, ms := range []time.Duration{3, 4, 5000, 20} {
-		r.Replied(ms * time.Millisecond)
+	for _, ms := range []int{3, 4, 5000, 20} {
+		r.Replied(time.Duration(ms) * time.Millisecond)
 	}
 	r.TimedOut(errors.New("silence"))
 	r.Discarded(errors.New("checksum"))

@@ -17,20 +17,14 @@ import (
 type Language struct {
 	Code      string
 	Name      string // in the language itself
-	localizer *i18n.Localizer
+	localizer func() *i18n.Localizer
 	printer   *message.Printer
 }
 
 // Languages lists them all. The first is for readers who ask for none of them.
-var Languages = []*Language{load("en", "English"), load("de", "Deutsch")}
-
-func load(code, name string) *Language {
-	tag := language.MustParse(code)
-	bundle := i18n.NewBundle(tag)
-	if _, err := bundle.LoadMessageFileFS(assets.Files, "translations/"+code+".json"); err != nil {
-		panic(err) // the files are embedded
-	}
-	return &Language{Code: code, Name: name, localizer: i18n.NewLocalizer(bundle, code), printer: message.NewPrinter(tag)}
+var Languages = []*Language{
+	{"en", "English", assets.English, message.NewPrinter(language.English)},
+	{"de", "Deutsch", assets.German, message.NewPrinter(language.German)},
 }
 
 // Choose returns the first language that we have of those asked for. Each wish is a code or an
@@ -84,7 +78,7 @@ func N(ctx context.Context, id string, count int) string {
 }
 
 func (l *Language) localize(config *i18n.LocalizeConfig) string {
-	text, err := l.localizer.Localize(config)
+	text, err := l.localizer().Localize(config)
 	if err != nil {
 		return config.MessageID
 	}

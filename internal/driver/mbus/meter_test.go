@@ -20,7 +20,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/transport"
 )
 
-func serve(t *testing.T, meters ...mbussim.Meter) (*mbussim.Bus, transport.Socket) {
+func serve(t *testing.T, meters ...mbussim.Meter) transport.Socket {
 	t.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
@@ -29,7 +29,7 @@ func serve(t *testing.T, meters ...mbussim.Meter) (*mbussim.Bus, transport.Socke
 	bus := &mbussim.Bus{}
 	bus.Connect(meters...)
 	drivertest.Go(t, func(ctx context.Context) { bus.Serve(ctx, listener) })
-	return bus, transport.Socket{Network: transport.TCP, Name: listener.Addr().String()}
+	return transport.Socket{Network: transport.TCP, Name: listener.Addr().String()}
 }
 
 // config returns a meter whose points are each written "source unit".
@@ -58,7 +58,7 @@ func TestSuite(t *testing.T) {
 	drivertest.Suite(t, protocol, func(t *testing.T) drivertest.Device {
 		t.Helper()
 		var value atomic.Int32
-		_, socket := serve(t, mbussim.Meter{Primary: 5, Telegrams: func() [][]byte {
+		socket := serve(t, mbussim.Meter{Primary: 5, Telegrams: func() [][]byte {
 			return [][]byte{mbussim.Record(0x2B, 77), mbussim.Record(0x5B, value.Load())}
 		}})
 		return drivertest.Device{
@@ -99,7 +99,7 @@ func TestMetersShareASerialBus(t *testing.T) {
 
 func TestDiscovery(t *testing.T) {
 	t.Parallel()
-	_, socket := serve(t, heatMeter(7, 0x70000001), heatMeter(0, 0x12345671), heatMeter(0, 0x12945672))
+	socket := serve(t, heatMeter(7, 0x70000001), heatMeter(0, 0x12345671), heatMeter(0, 0x12945672))
 	d, _ := New(config(socket.String(), "7"))
 	found, err := d.(driver.Browser).Browse(t.Context(), drivertest.Complete(driver.Env{}))
 	var got []string
