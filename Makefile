@@ -6,7 +6,7 @@ TSC := node_modules/.bin/tsc
 
 export CGO_ENABLED := 0
 
-.PHONY: build dist demo test tests race lint generate packages-demo packages-test fuzz
+.PHONY: build dist bench demo test tests race lint vet golangci generate packages-demo packages-test fuzz
 
 build:
 	go build -o bin/lzh ./cmd/lzh
@@ -26,7 +26,7 @@ demo: packages-demo build
 test: export GOFLAGS += '-gcflags=all=-l -dwarf=false'
 test: export GOGC := 300
 test:
-	$(MAKE) --jobs=2 --no-print-directory tests lint
+	$(MAKE) --jobs=3 --no-print-directory tests lint
 
 tests: $(TSC) $(DNP3)
 	scripts/test
@@ -34,12 +34,21 @@ tests: $(TSC) $(DNP3)
 race: $(TSC) $(DNP3)
 	CGO_ENABLED=1 RAPID_SEED=1 go test -race -gcflags=all=-dwarf=false -vet=off -timeout 30m ./...
 
-lint: $(GOLANGCI) $(TSC)
+lint: vet golangci
+
+vet: $(TSC)
 	nice go tool templ generate -check
 	nice go vet ./...
-	nice $(GOLANGCI) run ./...
 	$(TSC) -p .
 	$(TSC) -p assets/worker
+
+golangci: $(GOLANGCI)
+	nice $(GOLANGCI) run ./...
+
+# The figures of docs/performance.md. SPAN is the time of the longest measurement; all take about two and a half times that.
+SPAN ?= 10m
+bench: packages-demo
+	go test ./e2e -count 1 -timeout 0 -v -run 'Bench$(BENCH)' -bench-span $(SPAN)
 
 generate:
 	go tool templ generate
@@ -58,7 +67,8 @@ packages-test:
 		g++ tshark mosquitto mosquitto-clients
 
 $(GOLANGCI):
-	GOBIN=$(CURDIR)/.tools nice go install -ldflags=-s github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+	GOBIN=$(CURDIR)/.tools nice go install -ldflags=-s '-gcflags=github.com/...=-N -l -dwarf=false' \
+		github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 	mv .tools/golangci-lint $@
 
 # A peer for the tests. It is under the GPL, so it is only run.

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"sync"
 	"syscall"
 	"testing"
@@ -19,6 +20,10 @@ import (
 var binary string
 
 func TestMain(m *testing.M) {
+	if devices, err := strconv.Atoi(os.Getenv(farmVariable)); err == nil {
+		beFarm(devices)
+		return
+	}
 	dir, err := os.MkdirTemp("", "lzh-e2e-")
 	if err != nil {
 		panic(err)

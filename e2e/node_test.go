@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"context"
-	"flag"
 	"fmt"
 	"log/slog"
 	"maps"
@@ -11,7 +10,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"strconv"
 	"strings"
 	"sync/atomic"
 	"syscall"
@@ -29,8 +27,6 @@ import (
 	"github.com/lzh-scada/lzh/internal/spool"
 	"github.com/lzh-scada/lzh/internal/transport"
 )
-
-var nodeBench = flag.Bool("node-bench", false, "measure a node's memory and how fast its backlog drains")
 
 // readCounter is a Modbus device whose registers count its reads. Register 1 changes with every tenth.
 type readCounter struct{ reads atomic.Int64 }
@@ -212,10 +208,8 @@ points:
 	}
 }
 
-func TestNodeBench(t *testing.T) {
-	if !*nodeBench {
-		t.Skip("a measurement; ask for it with -node-bench")
-	}
+func TestBenchNode(t *testing.T) {
+	measurement(t)
 	const devices, registers, backlog = 50, 100, 5_000_000
 	b := newBuilding(t)
 	var document strings.Builder
@@ -235,10 +229,7 @@ func TestNodeBench(t *testing.T) {
 	for until := b.device.reads.Load() + backlog/(registers-1); b.device.reads.Load() < until; {
 		time.Sleep(time.Second)
 	}
-	stored := func() int {
-		n, _ := strconv.ParseFloat(regexp.MustCompile(`(?m)^lzh_values_stored_total (.*)`).FindStringSubmatch(b.centre.DoRoot("GET", "/metrics", "").Body)[1], 64)
-		return int(n)
-	}
+	stored := func() float64 { return b.centre.metric("lzh_values_stored_total") }
 	before, began := stored(), time.Now()
 	plug()
 	for stored() < before+backlog {

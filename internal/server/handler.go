@@ -6,11 +6,13 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
+	"net/http/pprof"
 
 	"github.com/go-chi/chi/v5"
 	"github.com/klauspost/compress/gzhttp"
 
 	"github.com/lzh-scada/lzh/internal/api"
+	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/centre"
 	"github.com/lzh-scada/lzh/internal/gate"
 	"github.com/lzh-scada/lzh/internal/version"
@@ -23,7 +25,9 @@ func Handler(c *centre.Centre, log *slog.Logger) chi.Router {
 	router.Use(gate.Headers, compress)
 	router.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") })
 	router.Get("/readyz", ready(c))
-	router.With(gate.RequireLogin(c, api.Refuse(log))).Get("/metrics", metrics(c, api.Refuse(log)))
+	private := router.With(gate.RequireLogin(c, api.Refuse(log)))
+	private.Get("/metrics", metrics(c, api.Refuse(log)))
+	private.Get("/debug/pprof/{name}", profiles(api.Refuse(log)))
 	router.Mount(api.Prefix, api.New(c, version.Get(), log))
 	router.Mount("/", web.New(c, log))
 	return router
@@ -38,6 +42,20 @@ func compress(next http.Handler) http.Handler {
 			compressed.ServeHTTP(w, r)
 		}
 	})
+}
+
+// profiles serves Go's profiles to administrators of all sites.
+func profiles(refuse gate.Refuser) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		switch err, name := centre.Authorize(r.Context(), auth.Admin, auth.AllSites), chi.URLParam(r, "name"); {
+		case err != nil:
+			refuse(w, r, err)
+		case name == "profile":
+			pprof.Profile(w, r)
+		default:
+			pprof.Handler(name).ServeHTTP(w, r)
+		}
+	}
 }
 
 func ready(c *centre.Centre) http.HandlerFunc {
