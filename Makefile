@@ -15,7 +15,8 @@ build:
 VERSION ?= $(shell git log -1 --date=format:%Y%m%d.%H%M --format=0~%cd)
 dist: dist-amd64 dist-arm64 dist-armhf
 dist-%:
-	GOOS=linux GOARCH=$(*:armhf=arm) GOARM=7 go build -trimpath -ldflags=-s -o bin/lzh-$* ./cmd/lzh
+	GOOS=linux GOARCH=$(*:armhf=arm) GOARM=7 go build -trimpath \
+		-ldflags='-s -X github.com/lzh-scada/lzh/internal/version.release=$(VERSION)' -o bin/lzh-$* ./cmd/lzh
 	scripts/package bin/lzh-$* $* $(VERSION) dist
 
 demo: packages-demo build
@@ -45,7 +46,7 @@ vet: $(TSC)
 golangci: $(GOLANGCI)
 	nice $(GOLANGCI) run ./...
 
-# The figures of docs/performance.md. SPAN is the time of the longest measurement; all take about two and a half times that.
+# The figures of docs/performance.md. SPAN is the time of the longest measurement; all together take about twice that.
 SPAN ?= 10m
 bench: packages-demo
 	go test ./e2e -count 1 -timeout 0 -v -run 'Bench$(BENCH)' -bench-span $(SPAN)
