@@ -20,6 +20,7 @@ func TestACommandIsConfirmedAndItsOutcomeShown(t *testing.T) {
 	b.Click("#command-dialog [autofocus]") // cancels
 
 	speakGerman(b)
+	b.WaitText("#command", "Zulässig: 5 °C – 28 °C") // which comes with the parameters
 	b.Type("#command-value", "1.200\r")
 	b.WaitText("#command-result", "ohne Tausenderpunkt")
 	b.Type("#command-value", "28,1\r")

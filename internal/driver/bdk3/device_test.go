@@ -53,6 +53,8 @@ func TestSuite(t *testing.T) {
 		return station, drivertest.Device{
 			Config: func(s transport.Socket) driver.Config { return config(s.String(), "mv16:1") },
 			Set:    func(value float64) { station.Set(place("mv16:1").Key, value) },
+
+			LateAnswers: 6,
 		}
 	})
 }

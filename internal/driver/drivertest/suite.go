@@ -15,7 +15,9 @@ import (
 
 // Device is a simulated device on loopback. The values that the suite uses are whole numbers from 1 to 100.
 type Device struct {
-	Socket transport.Socket
+	// LateAnswers is for how many further timeouts an answer still counts, where the protocol does not number them.
+	LateAnswers int
+	Socket      transport.Socket
 	// Config returns the settings for reaching the device at another socket. Point 0 is a measurement, and
 	// point 1, if the protocol can write, a setpoint. The suite sets Poll and Timeout.
 	Config func(transport.Socket) driver.Config
@@ -138,7 +140,7 @@ func (b bench) dead() {
 	}
 }
 
-func (b bench) slow()    { b.disturb(Slow(2 * quick)) }
+func (b bench) slow()    { b.disturb(Slow(time.Duration(2+b.LateAnswers) * quick)) }
 func (b bench) garbage() { b.disturb(Garbage()) }
 
 // disturb tampers with the line until the device is lost. No value may be made up or go back in time.
