@@ -31,6 +31,10 @@ func (c *Centre) keepPruning(ctx context.Context) {
 
 // prune deletes what is older than its site's retention.
 func (c *Centre) prune(ctx context.Context, now time.Time) error {
+	// A clock that is set forward by mistake must not take history with it. So time counts as it has really passed.
+	if counted := c.started.Round(0).Add(time.Since(c.started)); counted.Before(now) {
+		now = counted
+	}
 	var errs []error
 	for _, s := range c.sites.all() {
 		if s.document.Load().Retention != (site.Retention{}) {

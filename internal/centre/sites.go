@@ -18,6 +18,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/fault"
 	"github.com/lzh-scada/lzh/internal/nodestore"
 	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/runner"
 	"github.com/lzh-scada/lzh/internal/site"
 	"github.com/lzh-scada/lzh/internal/sitestore"
 )
@@ -265,7 +266,11 @@ func (c *Centre) pastOf(ctx context.Context, key point.SiteKey) (past engine.Pas
 	if past.AliveAt, err = c.documents.AliveAt(ctx, key); err != nil {
 		return past, err
 	}
-	if past.Latest, err = c.history.Latest(ctx, key, point.At(time.Now().Add(engine.MaxSkew))); err != nil {
+	now := point.At(time.Now())
+	if past.AliveAt <= now.Add(runner.MaxSetBack) {
+		now = max(now, past.AliveAt) // the clock may have been set back since
+	}
+	if past.Latest, err = c.history.Latest(ctx, key, now.Add(engine.MaxSkew)); err != nil {
 		return past, err
 	}
 	if past.Standing, err = c.alarms.Standing(ctx, key); err != nil {

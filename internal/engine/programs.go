@@ -364,6 +364,9 @@ func (e *Engine) begin(now point.Millis) {
 	if e.now = now; now-before < leap && before-now < leap {
 		return
 	}
+	if now < before {
+		e.setBack(before - now)
+	}
 	missed := e.calendar.due(e)
 	for _, p := range e.programs {
 		for _, o := range p.next {

@@ -65,7 +65,7 @@ func (s *Site) enqueue(request engine.Request) {
 		return // the engine asks again
 	}
 	if d == nil || len(d.queue) >= maxQueued {
-		order, _ := s.engine.Check(point.At(time.Now()), request, nil)
+		order, _ := s.engine.Check(s.clock.now(), request, nil)
 		order.Command = order.Refuse(record.RefusalAway, "the device is busy with other commands")
 		s.write(record.AppendCommand(s.buffer, s.key, order.Command))
 		s.engine.Conclude(order.Time, order)
@@ -116,7 +116,7 @@ func (s *Site) check(request engine.Request) (engine.Order, *device, error) {
 	if d != nil {
 		writer = d.writer
 	}
-	order, _ := s.engine.Check(point.At(time.Now()), request, writer)
+	order, _ := s.engine.Check(s.clock.now(), request, writer)
 	if s.stopped || d == nil && !p.Config.Internal() {
 		order.Command = order.Refuse(record.RefusalAway, "the site is being changed or stopped")
 	}

@@ -2,7 +2,6 @@ package runner
 
 import (
 	"context"
-	"time"
 
 	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/point"
@@ -20,7 +19,7 @@ func (s *Site) Programs() ([]engine.Program, []engine.Conflict) {
 func (s *Site) Upcoming(address string) (engine.Upcoming, bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.engine.Upcoming(point.At(time.Now()), address)
+	return s.engine.Upcoming(s.clock.now(), address)
 }
 
 // SwitchProgram starts or stops a program, and returns false if there is none with that id. It does not fail.

@@ -63,6 +63,7 @@ type Site struct {
 	changing sync.Mutex
 
 	mu       sync.Mutex
+	clock    clock
 	engine   *engine.Engine
 	devices  map[string]*device
 	gateways []*gateway // in the order of the document
@@ -82,7 +83,7 @@ func Start(key point.SiteKey, config engine.Config, past engine.Past, env Env) *
 	if env.Dir != "" {
 		env.Dir = filepath.Join(env.Dir, fmt.Sprint(key))
 	}
-	s := &Site{key: key, env: env, devices: map[string]*device{}}
+	s := &Site{key: key, env: env, clock: resumedClock(config, past), devices: map[string]*device{}}
 	s.update(func(now point.Millis) {
 		s.engine = engine.New(now, config, past)
 		s.startDevices(s.engine.Bindings())
@@ -155,7 +156,7 @@ func (s *Site) update(step func(now point.Millis)) {
 	if s.engine != nil {
 		version = s.engine.Version()
 	}
-	now := point.At(time.Now())
+	now := s.clock.now()
 	step(now)
 
 	s.carryOut(s.engine.TakeEffects())

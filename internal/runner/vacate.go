@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"slices"
-	"time"
 
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/engine"
@@ -20,7 +19,7 @@ func (s *Site) vacate(d *device, request engine.Request, last bool) {
 	d.turn <- struct{}{}
 	defer func() { <-d.turn }()
 	s.mu.Lock()
-	order, due := s.engine.LeftOver(point.At(time.Now()), request)
+	order, due := s.engine.LeftOver(s.clock.now(), request)
 	due = due && s.devices[d.binding.Device.ID] == d
 	s.mu.Unlock()
 	if !due {
