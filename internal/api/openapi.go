@@ -31,6 +31,7 @@ func (s *server) describe() http.HandlerFunc {
 func newRegistry() huma.Registry {
 	registry := huma.NewMapRegistry("#/components/schemas/", schemaName)
 	registry.RegisterTypeAlias(reflect.TypeFor[point.Kind](), reflect.TypeFor[kindSchema]())
+	registry.RegisterTypeAlias(reflect.TypeFor[site.Point](), reflect.TypeFor[site.WrittenPoint]())
 	registry.RegisterTypeAlias(reflect.TypeFor[site.Unit](), reflect.TypeFor[unitSchema]())
 	registry.RegisterTypeAlias(reflect.TypeFor[site.Rollover](), reflect.TypeFor[rolloverSchema]())
 	registry.RegisterTypeAlias(reflect.TypeFor[site.States](), reflect.TypeFor[statesSchema]())
@@ -43,6 +44,9 @@ func newRegistry() huma.Registry {
 func schemaName(t reflect.Type, hint string) string {
 	for t.Kind() == reflect.Pointer {
 		t = t.Elem()
+	}
+	if t == reflect.TypeFor[site.WrittenPoint]() {
+		t = reflect.TypeFor[site.Point]()
 	}
 	name, pkg := huma.DefaultSchemaNamer(t, hint), path.Base(t.PkgPath())
 	pkg = strings.ToUpper(pkg[:1]) + pkg[1:]

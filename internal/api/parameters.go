@@ -41,7 +41,7 @@ func (s *server) parameters() {
 			if err != nil {
 				return nil, err
 			}
-			return reply(p.Config.Parameters, nil)
+			return reply(p.Config.Parameters(), nil)
 		})
 
 	body := documentBody[site.Parameters](s)

@@ -74,7 +74,7 @@ func (c *Centre) editCalendar(ctx context.Context, siteID string, data []byte, e
 	// A booking is carried out like a program's command, so it must not get past what shuts its author out.
 	who := auth.From(ctx)
 	if p, ok := s.Point(entry.Point); ok && !who.Role.Includes(auth.Engineer) {
-		if access := p.Config.Access; access.Priority > priorityOf(who.Role) || access.Mode == site.SiteOnly {
+		if access := p.Config.Parameters().Access; access.Priority > priorityOf(who.Role) || access.Mode == site.SiteOnly {
 			return fault.New(fault.Forbidden, "the role %s may not command %s", who.Role, entry.Point)
 		}
 	}

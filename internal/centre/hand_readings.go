@@ -16,7 +16,7 @@ import (
 
 // ReadByHand reports whether a point is a register that nothing but readings feeds.
 func ReadByHand(p *site.Point) bool {
-	return p.Kind == point.Counter && p.Fed() && p.Meter.Virtual == nil && p.Meter.Differences == 0
+	return p.Kind == point.Counter && p.Fed() && p.Meter().Virtual == nil && p.Meter().Differences == 0
 }
 
 // ReadingCheck says what speaks against a reading.

@@ -117,7 +117,7 @@ func (c *Centre) series(ctx context.Context, siteID, address string) (series, er
 	}
 	found := series{id: point.ID{Site: s.Key(), Point: p.Key}, zone: s.zone()}
 	if p.Config.Fed() {
-		found.staleAfter = p.Config.StaleAfter.Std()
+		found.staleAfter = p.Config.Parameters().StaleAfter.Std()
 	}
 	return found, c.needDatabase(ctx)
 }

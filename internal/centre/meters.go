@@ -79,7 +79,7 @@ func (s *runningSite) meters() *siteMeters {
 				Factors: config.ConsumptionFactors(doc.Zone()),
 				Settings: meter.Settings{
 					Rollover: config.Modulus(), Reversible: config.Reversible,
-					Poll: doc.PollInterval(config), Differences: config.Meter.Differences.Std(),
+					Poll: doc.PollInterval(config), Differences: config.Meter().Differences.Std(),
 				},
 			}
 			meters.all, meters.byAddress[config.Address] = append(meters.all, m), m
@@ -87,10 +87,10 @@ func (s *runningSite) meters() *siteMeters {
 	}
 	for _, m := range meters.all {
 		p := m.config
-		m.definition.Parts = meters.parts(p.Meter.Virtual)
+		m.definition.Parts = meters.parts(p.Meter().Virtual)
 		m.Meter = Meter{
 			Site: s.id, Address: p.Address, Text: p.Text, Unit: p.ConsumptionUnit(),
-			Medium: p.Meter.Medium, Parent: p.Meter.Parent, Virtual: p.Meter.Virtual != nil, Main: meters.isMain(p),
+			Medium: p.Meter().Medium, Parent: p.Meter().Parent, Virtual: p.Meter().Virtual != nil, Main: meters.isMain(p),
 		}
 	}
 	s.knownMeters.Store(meters)
@@ -112,9 +112,9 @@ func (s *siteMeters) parts(v *site.VirtualMeter) (parts []meter.Part) {
 func (s *siteMeters) isMain(p *site.Point) bool {
 	ofOthers := slices.ContainsFunc(p.Calculate.Inputs(), func(address string) bool {
 		input := s.byAddress[address]
-		return input != nil && input.config.Meter.Medium != ""
+		return input != nil && input.config.Meter().Medium != ""
 	})
-	m := p.Meter
+	m := p.Meter()
 	return m.Medium != "" && m.Parent == "" && m.Virtual == nil && !m.OutsideTotal && p.Calculate.Counts() == "" && !ofOthers
 }
 

@@ -58,7 +58,7 @@ func (c *Centre) Release(ctx context.Context, siteID, address string) error {
 		return err
 	}
 	who := auth.From(ctx)
-	if need := p.Config.Access.Priority; priorityOf(who.Role) < need {
+	if need := p.Config.Parameters().Access.Priority; priorityOf(who.Role) < need {
 		return fault.New(fault.Forbidden, "the point needs the priority %d, and the role %s has %d", need, who.Role, priorityOf(who.Role))
 	}
 	if released, err := s.Release(ctx, engine.Request{ID: rand.Text(), Actor: who.Name, Address: address}); !released {

@@ -64,7 +64,7 @@ func pointOf(doc *site.Document, p engine.Point) Point {
 		Site: doc.ID, Address: c.Address, Kind: c.Kind, Text: c.Text, Unit: c.Unit.Symbol, States: c.StateTexts(), Device: c.Device,
 		Value: record.Number(p.Value), Nominal: p.Setting.Nominal,
 		Quality: p.Quality(), Flags: p.Status.Flags(), Reason: p.Reason, Config: c,
-		Override: overrideOf(p.Setting.Override, doc.Zone()), Mask: c.Mask, Hidden: c.Hidden,
+		Override: overrideOf(p.Setting.Override, doc.Zone()), Mask: c.Parameters().Mask, Hidden: c.Parameters().Hidden,
 	}
 	if p.Setting.Tuning != nil {
 		view.TunedBy = p.Setting.Tuning.Actor

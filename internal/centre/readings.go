@@ -118,12 +118,12 @@ func checkReadings(p *site.Point, samples []point.Sample, zone *time.Location) e
 	now := point.At(time.Now())
 	for _, s := range samples {
 		switch {
-		case p.Meter.Virtual != nil:
+		case p.Meter().Virtual != nil:
 			return fault.New(fault.Invalid, "%s is a virtual meter, which takes no readings; send those of its parts", p.Address)
 		case !p.Fed() && s.Time > now:
 			return fault.New(fault.Invalid, "%s: the reading at %s lies in the future, and the point gets its own values", p.Address, period.Format(s.Time.Time(), zone))
-		case p.Fed() && p.Range != nil && (s.Value < p.Range[0] || s.Value > p.Range[1]):
-			return fault.New(fault.Invalid, "%s: %g at %s is outside the range from %g to %g", p.Address, s.Value, period.Format(s.Time.Time(), zone), p.Range[0], p.Range[1])
+		case p.Fed() && p.SharedParameters().Range != nil && (s.Value < p.SharedParameters().Range[0] || s.Value > p.SharedParameters().Range[1]):
+			return fault.New(fault.Invalid, "%s: %g at %s is outside the range from %g to %g", p.Address, s.Value, period.Format(s.Time.Time(), zone), p.SharedParameters().Range[0], p.SharedParameters().Range[1])
 		}
 	}
 	return nil

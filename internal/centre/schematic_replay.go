@@ -64,7 +64,7 @@ func heldAt(p engine.Point, last point.Sample, at point.Millis) point.Sample {
 	if last.Time == 0 {
 		return point.Sample{Value: point.NoValue()}
 	}
-	if gap, ok := (series{staleAfter: p.Config.StaleAfter.Std()}).gapAfter(last, at); ok && p.Config.Fed() {
+	if gap, ok := (series{staleAfter: p.Config.Parameters().StaleAfter.Std()}).gapAfter(last, at); ok && p.Config.Fed() {
 		return gap
 	}
 	if last.Status.Has(point.Stale) {

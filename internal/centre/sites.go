@@ -199,7 +199,7 @@ func (c *Centre) latestFor(ctx context.Context, s *runningSite, old, doc *site.D
 			continue
 		}
 		otherUnit := was.Unit.Symbol != "" && !strings.EqualFold(was.Unit.Symbol, p.Unit.Symbol)
-		if !otherUnit && (!was.Fed() || !p.Fed() || slices.Equal(was.Scale, p.Scale)) {
+		if !otherUnit && (!was.Fed() || !p.Fed() || slices.Equal(was.Parameters().Scale, p.Parameters().Scale)) {
 			continue
 		}
 		state, _ := s.Point(p.Address)

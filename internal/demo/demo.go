@@ -189,7 +189,7 @@ func (f founder) lastSamples(ctx context.Context, stored sitestore.Site, simulat
 func seriesOf(saved sitestore.Site, tracks []sim.Track, simulates func(*site.Point) bool) (series []point.Series) {
 	for i, p := range saved.Document.Points {
 		track := slices.IndexFunc(tracks, func(track sim.Track) bool { return track.Address == p.Address })
-		if track >= 0 && simulates(&p) && p.Mask == 0 && !p.Hidden {
+		if track >= 0 && simulates(&p) && p.Parameters().Mask == 0 && !p.Parameters().Hidden {
 			series = append(series, point.Series{Key: saved.Keys[i], Samples: tracks[track].Samples})
 		}
 	}

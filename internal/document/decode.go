@@ -43,6 +43,10 @@ func (d decoder) value(node *yaml.Node, into reflect.Value, path string) error {
 	switch target := into.Addr().Interface().(type) {
 	case Unmarshaler:
 		return target.UnmarshalDocument(value)
+	case Packed:
+		var err error
+		target.UnmarshalAs(func(written any) { err = d.value(node, reflect.ValueOf(written).Elem(), path) })
+		return err
 	case encoding.TextUnmarshaler:
 		text, err := value.Text()
 		if err != nil {

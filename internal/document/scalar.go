@@ -20,6 +20,12 @@ type Unmarshaler interface {
 	UnmarshalDocument(Value) error
 }
 
+// Packed is a type that is kept in another form than it is written in.
+type Packed interface {
+	// UnmarshalAs calls read with a pointer to its written form, and takes over what that holds afterwards.
+	UnmarshalAs(read func(into any))
+}
+
 // Text returns a single value as it is written: 0042 stays "0042", and NO stays "NO".
 func (v Value) Text() (string, error) {
 	if v.node.Kind != yaml.ScalarNode {

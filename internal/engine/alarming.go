@@ -99,13 +99,13 @@ func (e *Engine) watch(p *pointState, at point.Millis) {
 func (p *pointState) delay(trigger int, rising bool) time.Duration {
 	switch {
 	case trigger == noFeedback && rising:
-		return p.config.Feedback.Wait.Std()
+		return p.rules.Feedback.Wait.Std()
 	case trigger == noFeedback:
 		return 0
 	case rising:
-		return p.config.Alarm.Delay.Std()
+		return p.rules.Alarm.Delay.Std()
 	default:
-		return p.config.Alarm.OffDelay.Std()
+		return p.rules.Alarm.OffDelay.Std()
 	}
 }
 
@@ -125,17 +125,17 @@ func (p *pointState) meets() triggerSet {
 			return false
 		}
 		beyond := (s.Value - *limit) * direction
-		if met.has(trigger) && c.Limits.Hysteresis > 0 {
-			return beyond > -c.Limits.Hysteresis*(1-decimalSlack)
+		if met.has(trigger) && p.rules.Limits.Hysteresis > 0 {
+			return beyond > -p.rules.Limits.Hysteresis*(1-decimalSlack)
 		}
 		return beyond > 0
 	}
 	return met.
-		with(warningHigh, past(warningHigh, c.Limits.WarningHigh, 1)).
-		with(alarmHigh, past(alarmHigh, c.Limits.AlarmHigh, 1)).
-		with(warningLow, past(warningLow, c.Limits.WarningLow, -1)).
-		with(alarmLow, past(alarmLow, c.Limits.AlarmLow, -1)).
-		with(plantFault, s.Status.Has(point.PlantFault) || slices.Contains(p.alarmStates, int(s.Value))).
+		with(warningHigh, past(warningHigh, p.rules.Limits.WarningHigh, 1)).
+		with(alarmHigh, past(alarmHigh, p.rules.Limits.AlarmHigh, 1)).
+		with(warningLow, past(warningLow, p.rules.Limits.WarningLow, -1)).
+		with(alarmLow, past(alarmLow, p.rules.Limits.AlarmLow, -1)).
+		with(plantFault, s.Status.Has(point.PlantFault) || slices.Contains(p.rules.alarmStates, int(s.Value))).
 		with(serviceDue, c.Calculate != nil && s.Value >= c.Calculate.Maintenance).
 		with(noFeedback, p.lacksFeedback())
 }
@@ -149,26 +149,26 @@ func (p *pointState) lacksFeedback() bool {
 	case !p.feedback.trusted():
 		return p.on.has(noFeedback)
 	default:
-		return math.Abs(p.feedback.current.Value-*p.last.Nominal) > p.config.Feedback.Tolerance+decimalSlack
+		return math.Abs(p.feedback.current.Value-*p.last.Nominal) > p.rules.Feedback.Tolerance+decimalSlack
 	}
 }
 
 // possible returns the triggers that the point's configuration can meet.
 func (p *pointState) possible() triggerSet {
 	c := p.config
-	if c.Hidden {
+	if p.rules.Hidden {
 		return 0
 	}
 	return triggerSet(0).
-		with(warningHigh, c.Limits.WarningHigh != nil).with(alarmHigh, c.Limits.AlarmHigh != nil).
-		with(warningLow, c.Limits.WarningLow != nil).with(alarmLow, c.Limits.AlarmLow != nil).
+		with(warningHigh, p.rules.Limits.WarningHigh != nil).with(alarmHigh, p.rules.Limits.AlarmHigh != nil).
+		with(warningLow, p.rules.Limits.WarningLow != nil).with(alarmLow, p.rules.Limits.AlarmLow != nil).
 		with(plantFault, true).with(serviceDue, c.Calculate != nil && c.Calculate.Maintenance > 0).
 		with(sensorFault, true).with(noFeedback, p.feedback != nil)
 }
 
 // audible returns the triggers that the point's mask lets through.
 func (p *pointState) audible() triggerSet {
-	switch p.config.Mask {
+	switch p.rules.Mask {
 	case site.MaskAll:
 		return 0
 	case site.MaskPlantFaults:
@@ -254,13 +254,13 @@ func (p *pointState) facts(condition record.Condition, severity record.Severity)
 	case condition == record.ConditionServiceDue && severity != "":
 		facts.Limit = &c.Calculate.Maintenance
 	case condition == record.ConditionHigh && alarm:
-		facts.Limit = c.Limits.AlarmHigh
+		facts.Limit = p.rules.Limits.AlarmHigh
 	case condition == record.ConditionHigh:
-		facts.Limit = c.Limits.WarningHigh
+		facts.Limit = p.rules.Limits.WarningHigh
 	case condition == record.ConditionLow && alarm:
-		facts.Limit = c.Limits.AlarmLow
+		facts.Limit = p.rules.Limits.AlarmLow
 	case condition == record.ConditionLow:
-		facts.Limit = c.Limits.WarningLow
+		facts.Limit = p.rules.Limits.WarningLow
 	}
 	facts.Value, facts.Unit, facts.State = record.Number(value), c.Unit.Symbol, c.StateText(value)
 	return facts

@@ -17,7 +17,7 @@ const staleMargin = 10 * time.Second
 // build sets up the points, devices, checks and programs of a document, none of them heard from yet.
 func (e *Engine) build(config Config) {
 	doc := config.Site
-	e.site, e.timers, e.outdated = doc, nil, nil
+	e.site, e.timers, e.outdated, e.calculated = doc, nil, nil, nil
 	e.points = make([]*pointState, len(doc.Points))
 	e.addresses = make(map[string]int, len(doc.Points))
 	e.versions = make([]uint64, len(doc.Points))
@@ -25,7 +25,7 @@ func (e *Engine) build(config Config) {
 	states := make([]pointState, len(doc.Points))
 	for i := range doc.Points {
 		p := &states[i]
-		*p = pointState{config: &doc.Points[i], index: i, key: config.Keys[i], depth: depths[i], timer: timer{owner: p, order: i}, memory: newMemory()}
+		*p = pointState{config: &doc.Points[i], index: int32(i), key: config.Keys[i], depth: depths[i], timer: timer{owner: p, order: int32(i)}, memory: newMemory()}
 		p.fed = p.config.Fed() || config.Simulated && p.config.Calculate == nil
 		e.points[i], e.addresses[p.config.Address] = p, i
 	}
@@ -36,20 +36,24 @@ func (e *Engine) build(config Config) {
 			break
 		}
 		d := &deviceState{config: binding.Device, presence: presence{state: DeviceConnecting, since: e.now}}
+		d.points = make([]*pointState, len(binding.Points))
 		for deviceIndex, i := range binding.Points {
-			e.points[i].device, e.points[i].deviceIndex = d, deviceIndex
-			d.points = append(d.points, e.points[i])
+			e.points[i].device, e.points[i].deviceIndex = d, int32(deviceIndex)
+			d.points[deviceIndex] = e.points[i]
 		}
 		e.devices[binding.Device.ID] = d
 	}
 	for _, p := range e.points {
 		e.link(p)
 		e.tune(p, p.config)
+		if p.calculation != nil {
+			e.calculated = append(e.calculated, p)
+		}
 	}
-	e.calculated = slices.DeleteFunc(slices.Clone(e.points), func(p *pointState) bool { return p.config.Calculate == nil })
+	shareRules(e.points)
 	slices.SortStableFunc(e.calculated, func(a, b *pointState) int { return cmp.Compare(a.depth, b.depth) })
 	for _, p := range e.calculated {
-		p.followsReadings = fromReadings(p.inputs)
+		p.followsReadings = fromReadings(p.calculation.inputs)
 	}
 	deepest := slices.Max(append(depths, 0))
 	e.buildChecks(deepest + 1)
@@ -65,13 +69,17 @@ func fromReadings(points []*pointState) bool {
 func (e *Engine) link(p *pointState) {
 	c := p.config
 	p.local, p.lock = e.follow(p, c.Local), e.follow(p, c.Lock)
+	if c.Calculate == nil {
+		return
+	}
+	p.calculation = &calculation{}
 	for _, address := range c.Calculate.Inputs() {
-		p.inputs = append(p.inputs, e.follow(p, address))
+		p.calculation.inputs = append(p.calculation.inputs, e.follow(p, address))
 	}
 	if c.Calculate.Counts() != "" {
 		p.counting = &counting{input: point.NoValue()}
-	} else if c.Calculate != nil && c.Calculate.Formula != "" {
-		p.formula, _ = formula.Parse(c.Calculate.Formula) // the document has been checked
+	} else if c.Calculate.Formula != "" {
+		p.calculation.formula, _ = formula.Parse(c.Calculate.Formula) // the document has been checked
 	}
 }
 
@@ -86,17 +94,36 @@ func (e *Engine) follow(p *pointState, address string) *pointState {
 
 // tune gives a point its parameters.
 func (e *Engine) tune(p *pointState, c *site.Point) {
-	p.config, p.scale, p.staleAfter = c, c.Scaling(), c.StaleAfter.Std()
-	p.alarmStates, _ = c.AlarmStates()
-	if feedback := cmp.Or(c.Feedback.Point, c.Address); c.Feedback.Wait == 0 {
+	r := &rules{Parameters: c.SharedParameters()}
+	r.scale, r.staleAfter = r.Scaling(), r.StaleAfter.Std()
+	r.alarmStates, _ = c.AlarmStates()
+	if p.device != nil {
+		r.poll = cmp.Or(r.Query.Std(), p.device.config.PollInterval())
+		r.staleAfter = cmp.Or(r.staleAfter, 3*(r.poll+p.device.config.ReplyTimeout())+staleMargin)
+	} else if !c.Internal() {
+		r.staleAfter = 0 // a simulation's inputs tell of changes only
+	}
+	p.config, p.rules = c, r
+	if feedback := cmp.Or(r.Feedback.Point, c.Address); r.Feedback.Wait == 0 {
 		p.feedback = nil
 	} else if p.feedback != e.point(feedback) {
 		p.feedback = e.follow(p, feedback)
 	}
-	if p.device != nil {
-		p.poll = cmp.Or(c.Query.Std(), p.device.config.PollInterval())
-		p.staleAfter = cmp.Or(p.staleAfter, 3*(p.poll+p.device.config.ReplyTimeout())+staleMargin)
-	} else if !c.Internal() {
-		p.staleAfter = 0 // a simulation's inputs tell of changes only
+}
+
+// shareRules has points with equal rules refer to the same.
+func shareRules(points []*pointState) {
+	type likeness struct {
+		parameters       *site.Parameters
+		poll, staleAfter time.Duration
+	}
+	known := map[likeness]*rules{}
+	for _, p := range points {
+		like := likeness{p.rules.Parameters, p.rules.poll, p.rules.staleAfter}
+		if r := known[like]; r != nil && slices.Equal(r.alarmStates, p.rules.alarmStates) {
+			p.rules = r
+		} else {
+			known[like] = p.rules
+		}
 	}
 }

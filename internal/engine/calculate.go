@@ -24,7 +24,7 @@ type counting struct {
 
 // calculate works a point out from its inputs as they are at a time.
 func (e *Engine) calculate(p *pointState, at point.Millis) {
-	if p.config.Hidden {
+	if p.rules.Hidden {
 		return
 	}
 	if at < p.heard.Time && e.feeding {
@@ -53,7 +53,7 @@ func (e *Engine) calculate(p *pointState, at point.Millis) {
 // is, so that the readings still to come are not too old for it.
 func (e *Engine) recalculate(p *pointState) {
 	at, lag := p.heard.Time, p.lag
-	for _, input := range p.inputs {
+	for _, input := range p.calculation.inputs {
 		at = max(at, input.heard.Time)
 	}
 	e.calculate(p, at)
@@ -69,9 +69,9 @@ func (e *Engine) recalculate(p *pointState) {
 // Bad quality passes on: stale before fault, and fault before unknown.
 func (p *pointState) combine() (point.Sample, string) {
 	c := p.config.Calculate
-	values := make([]float64, len(p.inputs))
+	values := make([]float64, len(p.calculation.inputs))
 	var bad point.Status
-	for i, input := range p.inputs {
+	for i, input := range p.calculation.inputs {
 		if values[i] = input.current.Value; !input.current.Good() {
 			values[i], bad = point.NoValue(), bad|input.current.Status&(point.Stale|point.SensorFault)
 		} else if c.AnyFault != nil && input.showsFault() {
@@ -81,8 +81,8 @@ func (p *pointState) combine() (point.Sample, string) {
 	switch {
 	case slices.ContainsFunc(values, math.IsNaN):
 		return point.Sample{Value: point.NoValue(), Status: bad}, ""
-	case p.formula != nil:
-		value, err := p.formula.Evaluate(values)
+	case p.calculation.formula != nil:
+		value, err := p.calculation.formula.Evaluate(values)
 		if err != nil {
 			return point.Sample{Value: value, Status: point.SensorFault}, err.Error()
 		}
@@ -102,7 +102,7 @@ func (p *pointState) combine() (point.Sample, string) {
 // states named, any state but the first is a fault.
 func (p *pointState) showsFault() bool {
 	return p.current.Status.Has(point.PlantFault|point.Alarm|point.Severe) ||
-		p.config.Kind.HasStates() && p.alarmStates == nil && p.current.Value != 0
+		p.config.Kind.HasStates() && p.rules.alarmStates == nil && p.current.Value != 0
 }
 
 // count adds what the counted point has done up to a time, and returns the total. Nothing is counted
@@ -140,7 +140,7 @@ func (p *pointState) countDueAt() point.Millis {
 	if p.counting == nil || !p.heard.Good() {
 		return never
 	}
-	if p.followsReadings && !p.inputs[0].config.Kind.TakesCommands() && p.lag > point.Millis(MaxSkew.Milliseconds()) {
+	if p.followsReadings && !p.calculation.inputs[0].config.Kind.TakesCommands() && p.lag > point.Millis(MaxSkew.Milliseconds()) {
 		return never
 	}
 	every := quarterHour

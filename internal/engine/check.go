@@ -32,7 +32,7 @@ func (e *Engine) buildChecks(depth int) {
 	for _, plant := range e.site.Plants {
 		for _, config := range plant.Checks {
 			c := &checkState{config: config, plant: plant.ID, depth: depth, findings: findings{next: never}}
-			c.timer = timer{owner: c, order: len(e.points) + len(e.checks)}
+			c.timer = timer{owner: c, order: int32(len(e.points) + len(e.checks))}
 			for _, input := range config.Inputs() {
 				p := e.point(input.Address)
 				c.inputs, c.values, p.dependents = append(c.inputs, p), append(c.values, point.NoValue()), append(p.dependents, c)

@@ -48,7 +48,7 @@ func (e *Engine) Check(now point.Millis, r Request, writer driver.Writer) (Order
 	}
 	value := p.valueOf(r)
 	refusal, detail := p.checkValue(r, value)
-	order := Order{Until: r.Until, Index: p.deviceIndex}
+	order := Order{Until: r.Until, Index: int(p.deviceIndex)}
 	if _, apart := writer.(driver.Overrider); apart {
 		order.Overriding = r.Action == record.ActionHold || p.override != nil
 	}
@@ -107,8 +107,8 @@ func (p *pointState) checkValue(r Request, value float64) (record.Refusal, strin
 		return record.RefusalValue, fmt.Sprintf("%s is one state's index and another's text; send the text, in quotes", asked)
 	case record.Number(value) == nil:
 		return record.RefusalValue, asked + " is not a number"
-	case c.Range != nil && (value < c.Range[0] || value > c.Range[1]):
-		return record.RefusalRange, fmt.Sprintf("%s is outside the range from %g to %g", asked, c.Range[0], c.Range[1])
+	case p.rules.Range != nil && (value < p.rules.Range[0] || value > p.rules.Range[1]):
+		return record.RefusalRange, fmt.Sprintf("%s is outside the range from %g to %g", asked, p.rules.Range[0], p.rules.Range[1])
 	case c.Kind == point.Counter && (value < 0 || value > math.MaxInt32 || r.Action == record.ActionHold):
 		return record.RefusalRange, "a count can only be set, to a number from 0 up"
 	default:
@@ -123,8 +123,8 @@ func (p *pointState) fit(r Request, value float64, writer driver.Writer) (raw, f
 	if writer == nil {
 		return 0, value, record.RefusalKind, "the point's driver takes no commands"
 	}
-	exact := p.scale.Invert(value)
-	raw, err := writer.Fit(p.deviceIndex, exact)
+	exact := p.rules.scale.Invert(value)
+	raw, err := writer.Fit(int(p.deviceIndex), exact)
 	if err != nil {
 		return 0, value, record.RefusalRange, fmt.Sprintf("the device cannot hold %g: %v", value, err)
 	}
@@ -132,7 +132,7 @@ func (p *pointState) fit(r Request, value float64, writer driver.Writer) (raw, f
 	if math.Abs(raw-exact) <= min(math.Abs(exact)*float32Precision, finestStep)+decimalSlack {
 		return raw, value, "", ""
 	}
-	nearest := p.scale.Apply(raw)
+	nearest := p.rules.scale.Apply(raw)
 	refusal, detail = p.checkValue(Request{Action: r.Action, Number: nearest}, nearest)
 	if r.Action == record.ActionProgram || refusal == "" && math.Abs(nearest-value) < lastPlace(value)/2*(1-placeSlack) {
 		return raw, nearest, refusal, detail
@@ -154,22 +154,22 @@ func lastPlace(value float64) float64 {
 
 func (p *pointState) checkAccess(r Request) (record.Refusal, string) {
 	switch c, program := p.config, r.Action == record.ActionProgram; {
-	case c.Hidden:
+	case p.rules.Hidden:
 		return record.RefusalHidden, "the point is hidden"
-	case c.Kind == point.Counter && slices.Contains(c.ReadOnly, "actual"):
+	case c.Kind == point.Counter && slices.Contains(c.ReadOnly(), "actual"):
 		return record.RefusalAccess, "the count is read-only"
-	case program && c.Access.Mode == site.CentreOnly:
+	case program && p.rules.Access.Mode == site.CentreOnly:
 		return record.RefusalAccess, "the point takes commands from the centre only"
 	case program && p.override != nil:
 		return record.RefusalOverride, p.override.Actor + " holds the point"
 	case program:
 		return "", ""
-	case c.Access.Mode == site.SiteOnly:
+	case p.rules.Access.Mode == site.SiteOnly:
 		return record.RefusalAccess, "the point takes commands from the site's programs only"
-	case c.Access.Mode == site.SiteFirst && r.Action == record.ActionHold:
+	case p.rules.Access.Mode == site.SiteFirst && r.Action == record.ActionHold:
 		return record.RefusalAccess, "the point cannot be held against the site's programs"
-	case r.Priority < c.Access.Priority:
-		return record.RefusalAccess, fmt.Sprintf("the point needs the priority %d, and the command has %d", c.Access.Priority, r.Priority)
+	case r.Priority < p.rules.Access.Priority:
+		return record.RefusalAccess, fmt.Sprintf("the point needs the priority %d, and the command has %d", p.rules.Access.Priority, r.Priority)
 	default:
 		return "", ""
 	}

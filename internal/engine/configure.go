@@ -70,7 +70,7 @@ func (e *Engine) carryOver(old, p *pointState) {
 		return
 	}
 	e.raise(old, e.now, 0)
-	if old.last.Nominal != nil || old.tuning != nil || old.meter.Serial != "" {
+	if old.last.Nominal != nil || old.tuning != nil || old.meter != nil {
 		e.effects.Settings = append(e.effects.Settings, record.Setting{Point: old.config.Address})
 	}
 	if p == nil {
@@ -104,7 +104,7 @@ func sameMeaning(a, b *site.Point) bool {
 	return a.Kind.HasStates() == b.Kind.HasStates() && (a.Kind == point.Counter) == (b.Kind == point.Counter) &&
 		a.Device == b.Device && a.Source == b.Source && a.Fed() == b.Fed() && a.Calculate.Counts() == b.Calculate.Counts() &&
 		(a.Calculate.Counts() == "" || a.Calculate.Starts == b.Calculate.Starts) &&
-		(a.Internal() || slices.Equal(a.Scale, b.Scale))
+		(a.Internal() || slices.Equal(a.Parameters().Scale, b.Parameters().Scale))
 }
 
 // stateFits reports whether the point's state is still one of next's, by its text or else its index.
@@ -123,7 +123,7 @@ func sameState(a, b *site.Point, value float64) float64 {
 // retune fits what a point remembers to its new configuration.
 func (e *Engine) retune(old *site.Point, p *pointState) {
 	c := p.config
-	if old.Store != c.Store {
+	if old.Parameters().Store != c.Parameters().Store {
 		p.syncAt, p.reducing, p.drift = 0, nil, 0
 	}
 	if !c.Kind.TakesCommands() && p.last.Nominal != nil {
@@ -153,12 +153,12 @@ func (e *Engine) retune(old *site.Point, p *pointState) {
 // logParameters writes the lines that the point's logging flags ask for about a change of them.
 func (e *Engine) logParameters(old *site.Point, p *pointState) {
 	c := p.config
-	for i, limit := range c.Limits.All() {
-		if before := old.Limits.All()[i]; c.Log.Limits && !limit.Same(before) {
+	for i, limit := range c.Parameters().Limits.All() {
+		if before := old.Parameters().Limits.All()[i]; c.Parameters().Log.Limits && !limit.Same(before) {
 			e.logf(e.now, p, "%s %s", limit.Name, p.describe(valueOrNone(limit.Value)))
 		}
 	}
-	if c.Log.Codes && (old.Unit != c.Unit || !slices.Equal(old.StateTexts(), c.StateTexts())) {
+	if c.Parameters().Log.Codes && (old.Unit != c.Unit || !slices.Equal(old.StateTexts(), c.StateTexts())) {
 		e.logf(e.now, p, "unit %q, states %q", c.Unit.Symbol, c.StateTexts())
 	}
 }

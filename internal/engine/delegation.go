@@ -47,7 +47,7 @@ func (e *Engine) carryDelivery(p, was *programState) {
 // record puts a value from a device's own history into ours.
 func (e *Engine) record(p *pointState, s point.Sample) {
 	switch {
-	case p.config.Mask != 0:
+	case p.rules.Mask != 0:
 	case s.Time >= p.stored.Time && s.Time <= e.now.Add(MaxSkew):
 		e.store(p, s)
 	default:

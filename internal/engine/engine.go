@@ -40,6 +40,9 @@ type Effects struct {
 	Urgent bool
 }
 
+// keptSamples is the most samples that an engine keeps room for.
+const keptSamples = 256
+
 // Engine is the state of one site.
 type Engine struct {
 	site       *site.Document
@@ -84,7 +87,10 @@ func (e *Engine) Site() *site.Document { return e.site }
 // of any other method.
 func (e *Engine) TakeEffects() Effects {
 	effects := e.effects
-	e.effects = Effects{Samples: effects.Samples[:0]}
+	// The room for samples is used again, but for what a start or an outage has made of it.
+	if e.effects = (Effects{}); cap(effects.Samples) <= keptSamples {
+		e.effects.Samples = effects.Samples[:0]
+	}
 	return effects
 }
 

@@ -13,12 +13,12 @@ func (e *Engine) followMeter(p *pointState, s point.Sample, serial string) {
 	if p.config.Kind != point.Counter {
 		return
 	}
-	known := p.meter
+	known := p.knownMeter()
 	switch {
 	case !s.Good():
 		// History is about to lose the last reading, and the next may be another meter's.
 		if known.Serial != "" && p.heard.HasValue() && !p.heard.Status.Has(point.SensorFault) {
-			p.meter.Last = new(p.heard.Value)
+			p.meter = &record.Meter{Serial: known.Serial, Last: new(p.heard.Value)}
 		}
 	case serial == "":
 	case known.Serial != "" && known.Serial != serial:
@@ -28,11 +28,18 @@ func (e *Engine) followMeter(p *pointState, s point.Sample, serial string) {
 		e.announceExchange(p, s, known.Serial, serial)
 		fallthrough
 	default:
-		p.meter = record.Meter{Serial: serial}
+		p.meter = &record.Meter{Serial: serial}
 	}
-	if p.meter != known {
+	if p.knownMeter() != known {
 		e.saveSetting(p)
 	}
+}
+
+func (s *setting) knownMeter() record.Meter {
+	if s.meter == nil {
+		return record.Meter{}
+	}
+	return *s.meter
 }
 
 // announceExchange leaves an alarm that is over at once, and so stays open until somebody has looked.

@@ -33,7 +33,7 @@ func StatusOf(kind point.Kind, octet uint8) (status point.Status) {
 
 // Parameter returns one of FND's fields of a point's configuration. Flicker times are in seconds.
 func Parameter(c *site.Point, name field.Name) float64 {
-	p := Point{Config: c, poll: c.Query.Std()}
+	p := Point{Config: c, poll: c.Parameters().Query.Std()}
 	if octet, ok := readOctet(p, name); ok {
 		return float64(octet)
 	}
@@ -50,10 +50,11 @@ type FieldValue struct {
 func SetParameters(c *site.Point, values []FieldValue) error {
 	units := timeCodes{}.withDefaults(c)
 	for _, v := range values {
-		old := *c
-		if err := setField(&c.Parameters, &units, Point{Config: &old, units: units}, v.Name, v.Value); err != nil {
+		parameters := c.Parameters()
+		if err := setField(&parameters, &units, Point{Config: c, units: units}, v.Name, v.Value); err != nil {
 			return fmt.Errorf("%s.%s: %w", c.Address, v.Name, err)
 		}
+		c.SetParameters(parameters)
 	}
 	return nil
 }

@@ -28,20 +28,20 @@ var infoEventBits = map[point.Kind][8]point.Status{
 var reductions = []site.Reduce{"", site.ReduceMin, site.ReduceMax, site.ReduceMean}
 
 // timeUnits are the lengths of FND's unit codes for time.
-var timeUnits = map[int]time.Duration{12: time.Second, 13: time.Minute, 14: time.Hour, 15: 24 * time.Hour}
+var timeUnits = map[uint8]time.Duration{12: time.Second, 13: time.Minute, 14: time.Hour, 15: 24 * time.Hour}
 
 // syncCodes are FND's time codes that a sync time can be given in: its span, and its unit.
-var syncCodes = map[int]struct{ every, unit time.Duration }{
+var syncCodes = map[uint8]struct{ every, unit time.Duration }{
 	167: {24 * time.Hour, time.Hour}, 168: {24 * time.Hour, time.Minute}, 169: {time.Hour, time.Minute},
 }
 
 // timeCodes are the codes in which a program has chosen to read and write a point's times. They are no
 // parameters of the point, and go back to their defaults with a restart.
-type timeCodes struct{ cleared, raised, period, sync int }
+type timeCodes struct{ cleared, raised, period, sync uint8 }
 
 func (u timeCodes) withDefaults(c *site.Point) timeCodes {
-	sync := 167
-	if c.Store.Sync.Std() == time.Hour {
+	sync := uint8(167)
+	if c.Parameters().Store.Sync.Std() == time.Hour {
 		sync = 169
 	}
 	return timeCodes{cmp.Or(u.cleared, 12), cmp.Or(u.raised, 12), cmp.Or(u.period, 12), cmp.Or(u.sync, sync)}
@@ -77,10 +77,10 @@ func readField(doc *site.Document, p Point, name field.Name) script.Value {
 }
 
 func readOctet(p Point, name field.Name) (octet int, ok bool) {
-	c := p.Config
+	c, set := p.Config, p.Config.SharedParameters()
 	switch units := p.units.withDefaults(c); name {
 	case field.Mask:
-		return int(c.Mask) | c.Access.Priority<<4 | slices.Index(site.AccessModes(), cmp.Or(c.Access.Mode, site.CentreFirst))<<6, true
+		return int(set.Mask) | set.Access.Priority<<4 | slices.Index(site.AccessModes(), cmp.Or(set.Access.Mode, site.CentreFirst))<<6, true
 	case field.InfoEvent:
 		return int(InfoEvent(c.Kind, p.Status)), true
 	case field.UpdateControl:
@@ -89,26 +89,26 @@ func readOctet(p Point, name field.Name) (octet int, ok bool) {
 			parameters = []string{"actual", "warning_high", "alarm_high"}
 		}
 		for i, parameter := range parameters {
-			octet |= flag(slices.Contains(c.ReadOnly, parameter), 1<<i)
+			octet |= flag(slices.Contains(c.ReadOnly(), parameter), 1<<i)
 		}
 		return octet, true
 	case field.ReportFlag:
-		return max(0, slices.Index(site.Reports(), c.Report)) | flag(c.Hidden, hiddenBit), true
+		return max(0, slices.Index(site.Reports(), set.Report)) | flag(set.Hidden, hiddenBit), true
 	case field.LogFlag:
-		return c.Log.Events | flag(c.Log.Actual, 1<<2) | flag(c.Log.Codes, 1<<4) | flag(c.Log.Nominal, 1<<5) | flag(c.Log.Limits, 1<<6), true
+		return set.Log.Events | flag(set.Log.Actual, 1<<2) | flag(set.Log.Codes, 1<<4) | flag(set.Log.Nominal, 1<<5) | flag(set.Log.Limits, 1<<6), true
 	default:
 		octet, ok = map[field.Name]int{
 			field.StateCode: c.States.FNDCode(), field.UnitCode: c.Unit.FNDCode(), field.Fixed: 1, field.PointType: int(c.Kind), field.PointSubtype: 0,
-			field.ClearedUnit: units.cleared, field.RaisedUnit: units.raised, field.PeriodUnit: units.period, field.SyncCode: units.sync,
-			field.MaxFlickers: c.Flicker.MaxCount, field.KeepProcessing: flag(c.Flicker.KeepProcessing, 1),
-			field.Reduce: slices.Index(reductions, c.Store.Reduce),
+			field.ClearedUnit: int(units.cleared), field.RaisedUnit: int(units.raised), field.PeriodUnit: int(units.period), field.SyncCode: int(units.sync),
+			field.MaxFlickers: set.Flicker.MaxCount, field.KeepProcessing: flag(set.Flicker.KeepProcessing, 1),
+			field.Reduce: slices.Index(reductions, set.Store.Reduce),
 		}[name]
 		return octet, ok
 	}
 }
 
 func readNumber(p Point, name field.Name) float64 {
-	c, units := p.Config, p.units.withDefaults(p.Config)
+	set, units := p.Config.SharedParameters(), p.units.withDefaults(p.Config)
 	in := func(d document.Duration, unit time.Duration) float64 { return float64(d) / float64(unit) }
 	switch name {
 	case field.Actual:
@@ -120,27 +120,27 @@ func readNumber(p Point, name field.Name) float64 {
 	case field.LastSave:
 		return p.lastSave
 	case field.AlarmLow, field.WarningLow, field.WarningHigh, field.AlarmHigh:
-		limits := c.Limits
+		limits := set.Limits
 		return valueOrNone(*limitOf(&limits, name))
 	case field.MinCleared:
-		return in(c.Flicker.MinCleared, timeUnits[units.cleared])
+		return in(set.Flicker.MinCleared, timeUnits[units.cleared])
 	case field.MinRaised:
-		return in(c.Flicker.MinRaised, timeUnits[units.raised])
+		return in(set.Flicker.MinRaised, timeUnits[units.raised])
 	case field.MinPeriod:
-		return in(c.Flicker.MinPeriod, timeUnits[units.period])
+		return in(set.Flicker.MinPeriod, timeUnits[units.period])
 	case field.Cycle:
-		return in(c.Store.Cycle, time.Minute)
+		return in(set.Store.Cycle, time.Minute)
 	case field.Query:
 		return in(document.Duration(p.poll), time.Minute)
 	case field.Deadband:
-		return cmp.Or(c.Store.Deadband, 0-c.Store.DeadbandPercent)
+		return cmp.Or(set.Store.Deadband, 0-set.Store.DeadbandPercent)
 	case field.SyncTime:
-		if c.Store.Sync == 0 {
+		if set.Store.Sync == 0 {
 			return -1
 		}
-		return in(c.Store.SyncOffset, syncCodes[units.sync].unit)
+		return in(set.Store.SyncOffset, syncCodes[units.sync].unit)
 	case field.Scale0, field.Scale1, field.Scale2:
-		return coefficients(c.Scale)[name[1]-'0']
+		return coefficients(set.Scale)[name[1]-'0']
 	default:
 	}
 	return math.NaN()

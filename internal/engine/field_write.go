@@ -32,17 +32,18 @@ func (e *Engine) writeField(actor string, p *pointState, name field.Name, value 
 	case name == field.Actual && p.counting != nil:
 		e.setCount(p, max(0, value))
 	case name == field.Actual:
-		if !p.config.Hidden {
+		if !p.rules.Hidden {
 			e.setInternal(p, value)
 		}
 	default:
-		changed, units := *p.config, p.units.withDefaults(p.config)
+		changed, parameters, units := *p.config, *p.rules.Parameters, p.units.withDefaults(p.config)
 		if old, isOctet := readOctet(p.view(), name); isOctet {
 			value = float64(old&^int(bits) | int(value)&int(bits))
 		}
-		if err := setField(&changed.Parameters, &units, p.view(), name, value); err != nil {
+		if err := setField(&parameters, &units, p.view(), name, value); err != nil {
 			return fmt.Errorf("%s.%s: %w", changed.Address, name, err)
 		}
+		changed.SetParameters(parameters)
 		if err := e.site.CheckChange(p.config, &changed, e.addresses); err != nil {
 			return fmt.Errorf("%s: %w", changed.Address, err)
 		}
@@ -63,7 +64,7 @@ func setField(c *site.Parameters, units *timeCodes, old Point, name field.Name, 
 		c.Mask, c.Access = site.Mask(octet&3), site.Access{}
 		if old.Config.TakesCommands() {
 			c.Access.Priority = octet >> 4 & 3
-			if mode := site.AccessModes()[octet>>6]; mode != site.CentreFirst || old.Config.Access.Mode != "" {
+			if mode := site.AccessModes()[octet>>6]; mode != site.CentreFirst || old.Config.Parameters().Access.Mode != "" {
 				c.Access.Mode = mode
 			}
 		}
@@ -108,7 +109,7 @@ func setTime(c *site.Parameters, units *timeCodes, old Point, name field.Name, v
 	}
 	for _, t := range []struct {
 		unitField, field field.Name
-		code             *int
+		code             *uint8
 		into             *document.Duration
 	}{
 		{field.ClearedUnit, field.MinCleared, &units.cleared, &c.Flicker.MinCleared},
@@ -116,14 +117,14 @@ func setTime(c *site.Parameters, units *timeCodes, old Point, name field.Name, v
 		{field.PeriodUnit, field.MinPeriod, &units.period, &c.Flicker.MinPeriod},
 	} {
 		if name == t.unitField {
-			*t.code, name, value = int(value), t.field, readNumber(old, t.field)
+			*t.code, name, value = uint8(value), t.field, readNumber(old, t.field)
 		}
 		if name == t.field {
 			*t.into = span(value, timeUnits[*t.code])
 		}
 	}
 	if name == field.SyncCode {
-		units.sync, name, value = int(value), field.SyncTime, readNumber(old, field.SyncTime)
+		units.sync, name, value = uint8(value), field.SyncTime, readNumber(old, field.SyncTime)
 	}
 	switch name {
 	case field.Cycle:
@@ -144,14 +145,14 @@ func setTime(c *site.Parameters, units *timeCodes, old Point, name field.Name, v
 // through a restart, until the document's own are changed.
 func (e *Engine) adjust(p *pointState, changed *site.Point, actor string) {
 	old, documented := p.config, &e.site.Points[p.index]
-	if reflect.DeepEqual(old.Parameters, changed.Parameters) {
+	if reflect.DeepEqual(old.Parameters(), changed.Parameters()) {
 		return
 	}
-	p.tuning = &record.Tuning{Actor: actor, Documented: string(documented.JSON()), Parameters: string(changed.JSON())}
+	p.tuning = &record.Tuning{Actor: actor, Documented: string(documented.Parameters().JSON()), Parameters: string(changed.Parameters().JSON())}
 	if p.tuning.Documented == p.tuning.Parameters {
 		p.tuning, changed = nil, documented
 	}
-	if p.device != nil && !slices.Equal(old.Scale, changed.Scale) {
+	if p.device != nil && !slices.Equal(old.Parameters().Scale, changed.Parameters().Scale) {
 		e.breakOff(p)
 		p.heard.Value, p.heard.Status = point.NoValue(), 0
 	}
@@ -161,7 +162,7 @@ func (e *Engine) adjust(p *pointState, changed *site.Point, actor string) {
 	e.saveSetting(p)
 	e.reassessPoint(p)
 	e.pursue(p)
-	e.effects.Rebind = e.effects.Rebind || old.Query != changed.Query
+	e.effects.Rebind = e.effects.Rebind || old.Parameters().Query != changed.Parameters().Query
 }
 
 // Untune takes away the parameters that programs have given a point.
@@ -189,7 +190,7 @@ func (e *Engine) Bindings() []site.Binding {
 	bindings := e.site.Bindings()
 	for _, b := range bindings {
 		for i, index := range b.Points {
-			b.Config.Points[i].Poll = e.points[index].config.Query.Std()
+			b.Config.Points[i].Poll = e.points[index].rules.Query.Std()
 		}
 	}
 	return bindings

@@ -13,12 +13,12 @@ type flickering struct {
 }
 
 func (p *pointState) flickers() bool {
-	return p.flickering != nil && p.config.Flicker.MaxCount > 0 && p.flickering.count >= p.config.Flicker.MaxCount
+	return p.flickering != nil && p.rules.Flicker.MaxCount > 0 && p.flickering.count >= p.rules.Flicker.MaxCount
 }
 
 // controlFlicker counts a reading that ends a state or a period too soon. One that does not ends the row.
 func (p *pointState) controlFlicker(s point.Sample) {
-	rule := &p.config.Flicker
+	rule := &p.rules.Flicker
 	if rule.MaxCount == 0 || !s.Good() || !p.heard.Good() || (s.Value == 0) == (p.heard.Value == 0) {
 		return
 	}
@@ -47,6 +47,6 @@ func (p *pointState) calmAt() point.Millis {
 	if !p.flickers() {
 		return never
 	}
-	rule := &p.config.Flicker
+	rule := &p.rules.Flicker
 	return p.flickering.changedAt[0].Add(max(rule.MinRaised, rule.MinCleared, rule.MinPeriod).Std())
 }

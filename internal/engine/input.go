@@ -21,14 +21,14 @@ func (e *Engine) Report(now point.Millis, deviceID string, readings []driver.Rea
 	for i := range readings {
 		reading := &readings[i]
 		p := d.points[reading.Index]
-		s := p.scale.Sample(reading.Sample)
+		s := p.rules.scale.Sample(reading.Sample)
 		s.Status &= sourceBits
 		p.deviceStores = reading.Use != driver.ShowAndStore
 		switch {
-		case p.config.Hidden:
+		case p.rules.Hidden:
 			continue
 		case reading.Use == driver.StoreOnly:
-			e.record(p, p.scale.Sample(reading.Sample))
+			e.record(p, p.rules.scale.Sample(reading.Sample))
 			continue
 		case reading.Status.Has(point.Stale):
 			e.hearsay(p, s)
@@ -39,10 +39,10 @@ func (e *Engine) Report(now point.Millis, deviceID string, readings []driver.Rea
 			e.effects.Samples = append(e.effects.Samples, point.Keyed{Key: p.key, Sample: s})
 			continue
 		}
-		if p.storeDueAt() == s.Time && p.config.Store.Reduce == "" {
+		if p.storeDueAt() == s.Time && p.rules.Store.Reduce == "" {
 			s.Status, p.syncAt = s.Status|point.Triggered, 0 // it is just in time to be the one stored
 		}
-		if reading.Serial != "" || p.meter.Serial != "" {
+		if reading.Serial != "" || p.meter != nil {
 			e.followMeter(p, s, reading.Serial)
 		}
 		e.accept(p, s, reading.Reason)
@@ -81,7 +81,7 @@ func (e *Engine) Feed(now point.Millis, readings []Reading) {
 	e.feeding = true
 	for i, r := range readings {
 		r.Status &= sourceBits
-		if p := e.point(r.Address); p != nil && p.fed && !p.config.Hidden && r.Time >= p.heard.Time && r.Time <= now.Add(MaxSkew) {
+		if p := e.point(r.Address); p != nil && p.fed && !p.rules.Hidden && r.Time >= p.heard.Time && r.Time <= now.Add(MaxSkew) {
 			if repeated := p.heard; r.Time != repeated.Time || !point.SameValue(r.Value, repeated.Value) || r.Status != repeated.Status&^point.Stale {
 				e.accept(p, r.Sample, "")
 			}

@@ -15,29 +15,43 @@ import (
 const sourceBits = point.SensorFault | point.PlantFault | point.Local | point.Locked |
 	point.Discontinuity | point.Triggered
 
-// pointState is one point: what follows from its configuration, and what has happened to it.
+// pointState is one point: what follows from its configuration, and what has happened to it. A city has a
+// million, so what few points need is behind pointers.
 type pointState struct {
 	config      *site.Point
-	index       int
+	rules       *rules
+	device      *deviceState // nil for an internal point
+	index       int32
+	deviceIndex int32 // the driver's index of this point
 	key         point.Key
+
+	fed             bool // its values come from readings and commands alone
+	followsReadings bool // it is calculated, and no device is behind any input
+	outdated        bool
+	depth           int
+
+	local, lock, feedback *pointState
+	calculation           *calculation // nil unless it is calculated
+	dependents            []dependent
+
+	timer timer
+	memory
+}
+
+// rules are a point's parameters with what follows from them. Points that are alike share them, so they are
+// replaced and never changed.
+type rules struct {
+	*site.Parameters
 	scale       point.Scale
 	poll        time.Duration // 0 without a device
 	staleAfter  time.Duration // 0: never
 	alarmStates []int
-	device      *deviceState // nil for an internal point
-	fed         bool         // its values come from readings and commands alone
-	deviceIndex int          // the driver's index of this point
+}
 
-	local, lock, feedback *pointState
-	inputs                []*pointState // of its calculation
-	followsReadings       bool          // it is calculated, and no device is behind any input
-	formula               *formula.Formula
-	dependents            []dependent
-	depth                 int
-	outdated              bool
-
-	timer timer
-	memory
+// calculation is what a calculated point is worked out from.
+type calculation struct {
+	inputs  []*pointState
+	formula *formula.Formula
 }
 
 // memory is the part of a point that outlives a change of its configuration.
@@ -68,7 +82,7 @@ func newMemory() memory {
 func (e *Engine) accept(p *pointState, s point.Sample, reason string) {
 	e.catchUp(p, s.Time)
 	switch {
-	case s.Status.Has(point.SensorFault | point.Stale), p.config.Calculate != nil && !s.HasValue():
+	case s.Status.Has(point.SensorFault | point.Stale), p.calculation != nil && !s.HasValue():
 	case !s.HasValue() || math.IsInf(s.Value, 0):
 		s.Status, reason = s.Status|point.SensorFault, "the value is not a number"
 	case p.config.Kind.HasStates() && p.config.StateText(s.Value) == "":
@@ -91,10 +105,10 @@ func (e *Engine) derive(p *pointState, at point.Millis, fresh bool) {
 	if !fresh {
 		s.Status = s.Status&^point.Events | previous.Status&point.Events
 	}
-	if p.config.Hidden {
+	if p.rules.Hidden {
 		s.Value, s.Status = point.NoValue(), 0
 	} else if p.flickers() {
-		if s.Status |= point.SensorFault; !p.config.Flicker.KeepProcessing {
+		if s.Status |= point.SensorFault; !p.rules.Flicker.KeepProcessing {
 			s.Value = p.flickering.held
 		}
 	}
@@ -124,7 +138,7 @@ func (e *Engine) derive(p *pointState, at point.Millis, fresh bool) {
 			e.outdate(d)
 		}
 	}
-	if changed && p.config.Log != (site.Log{}) {
+	if changed && p.rules.Log != (site.Log{}) {
 		e.logChange(p, at, previous)
 	}
 	e.considerStoring(p, at, previous, fresh)
@@ -133,7 +147,7 @@ func (e *Engine) derive(p *pointState, at point.Millis, fresh bool) {
 
 // trusted reports whether the current value may raise and clear alarms.
 func (p *pointState) trusted() bool {
-	return p.heard.Good() && !p.config.Hidden && (!p.flickers() || p.config.Flicker.KeepProcessing)
+	return p.heard.Good() && !p.rules.Hidden && (!p.flickers() || p.rules.Flicker.KeepProcessing)
 }
 
 // eventBits returns the bits that mark s as the sample with which something happened.
@@ -165,7 +179,7 @@ func (p *pointState) guardBits() point.Status {
 // logChange writes the line that the point's logging flags ask for, if any.
 func (e *Engine) logChange(p *pointState, at point.Millis, previous point.Sample) {
 	const plantBits = point.PlantFault | point.Warning | point.Alarm | point.Abnormal | point.Severe
-	s, log := p.current, p.config.Log
+	s, log := p.current, p.rules.Log
 	flipped, moved := s.Status^previous.Status, !point.SameValue(s.Value, previous.Value)
 	if log.Events >= 1 && flipped.Has(point.SensorFault) || log.Events >= 2 && flipped.Has(plantBits) ||
 		moved && (log.Actual || log.Events >= 3 && p.config.Kind.HasStates()) {
@@ -186,16 +200,16 @@ func (p *pointState) describe(value float64) string {
 
 // staleAt returns when the point turns stale if it is not heard from, or never.
 func (p *pointState) staleAt() point.Millis {
-	if p.staleAfter == 0 || p.heard.Time == 0 || p.heard.Status.Has(point.Stale) || p.config.Hidden {
+	if p.rules.staleAfter == 0 || p.heard.Time == 0 || p.heard.Status.Has(point.Stale) || p.rules.Hidden {
 		return never
 	}
-	return p.heard.Time.Add(p.staleAfter)
+	return p.heard.Time.Add(p.rules.staleAfter)
 }
 
 // turnStale keeps the last value on show, marked as stale, and opens a gap in the point's history.
 // Its alarms stand as they are, since nothing is known to have changed.
 func (e *Engine) turnStale(at point.Millis, p *pointState) {
-	if p.heard.Status.Has(point.Stale) || p.config.Hidden {
+	if p.heard.Status.Has(point.Stale) || p.rules.Hidden {
 		return
 	}
 	e.storeGap(at, p)
@@ -244,7 +258,7 @@ func (p *pointState) wake(e *Engine) {
 func (p *pointState) mark() (int, *bool) { return p.depth, &p.outdated }
 
 func (p *pointState) update(e *Engine, at point.Millis) {
-	if p.config.Calculate != nil {
+	if p.calculation != nil {
 		e.calculate(p, at)
 		return
 	}

@@ -50,7 +50,7 @@ func (e *Engine) buildPrograms(depth int, simulated bool) {
 	e.calendar.timer = timer{owner: e.calendar, order: -1}
 	for i, compiled := range e.site.Plan().Programs {
 		p := &programState{Compiled: compiled, depth: depth, cycleAt: never}
-		p.state.ID, p.timer = compiled.ID, timer{owner: p, order: len(e.points) + len(e.checks) + i}
+		p.state.ID, p.timer = compiled.ID, timer{owner: p, order: int32(len(e.points) + len(e.checks) + i)}
 		e.programs = append(e.programs, p)
 		if compiled.Device != "" && !simulated {
 			p.delegated, p.Compiled = compiled, &program.Compiled{Program: compiled.Program}

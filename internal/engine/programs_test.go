@@ -174,13 +174,13 @@ func TestEveryWritableFieldReadsBackAndLastsUntilTheDocumentChanges(t *testing.T
 		"L": `{"stale_after":"999h","flicker":{"min_raised":"3s","min_cleared":"2m","min_period":"1h","max_count":4,"keep_processing":true},` +
 			`"access":{"priority":2,"mode":"site_first"},"mask":1,"hidden":true}`,
 	} {
-		if got := string(r.point(address).Config.JSON()); got != want {
+		if got := string(r.point(address).Config.Parameters().JSON()); got != want {
 			t.Errorf("%s has\n%s, want\n%s", address, got, want)
 		}
 	}
 	r.configure(strings.Replace(document, "source: b,", "source: b, mask: 1,", 1))
-	if poll := r.Bindings()[0].Config.Points[1].Poll; r.point("T").Config.Limits.AlarmHigh != nil || poll != 0 || !r.point("L").Config.Hidden {
-		t.Errorf("after a change of T's parameters: %s and %s", r.point("T").Config.JSON(), r.point("L").Config.JSON())
+	if poll := r.Bindings()[0].Config.Points[1].Poll; r.point("T").Config.Parameters().Limits.AlarmHigh != nil || poll != 0 || !r.point("L").Config.Parameters().Hidden {
+		t.Errorf("after a change of T's parameters: %s and %s", r.point("T").Config.Parameters().JSON(), r.point("L").Config.Parameters().JSON())
 	}
 }
 

@@ -29,7 +29,7 @@ func (p *Point) Adopt(documented *site.Point, setting record.Setting) {
 // withTuning returns a point with the parameters that a program has given it, or nil if there are none or the
 // document's have changed since.
 func withTuning(documented *site.Point, tuning *record.Tuning) *site.Point {
-	if tuning == nil || tuning.Documented != string(documented.JSON()) {
+	if tuning == nil || tuning.Documented != string(documented.Parameters().JSON()) {
 		return nil
 	}
 	parameters, report := document.Read[site.Parameters]([]byte(tuning.Parameters))
@@ -37,7 +37,7 @@ func withTuning(documented *site.Point, tuning *record.Tuning) *site.Point {
 		return nil
 	}
 	changed := *documented
-	changed.Parameters = *parameters
+	changed.SetParameters(*parameters)
 	return &changed
 }
 

@@ -21,10 +21,11 @@ func (e *Engine) restore(past Past) {
 	for _, setting := range past.Settings {
 		p := e.point(setting.Point)
 		if p != nil && p.config.Kind.TakesCommands() {
-			p.last, p.override, p.occupied = setting, setting.Override, setting.Occupied
+			p.last = nominal{Nominal: setting.Nominal, Time: setting.Time, Actor: setting.Actor, Program: setting.Program}
+			p.override, p.occupied = setting.Override, setting.Occupied
 		}
-		if p != nil {
-			p.meter = setting.Meter
+		if p != nil && setting.Meter.Serial != "" {
+			p.meter = new(setting.Meter)
 		}
 		if p != nil && e.applyTuning(p, setting.Tuning) {
 			p.tuning = setting.Tuning
@@ -62,7 +63,7 @@ func (e *Engine) restoreValue(p *pointState, latest point.Sample, gapAt point.Mi
 	if p.local != nil || p.lock != nil {
 		p.heard.Status &^= point.Local | point.Locked
 	}
-	if p.alarmStates != nil {
+	if p.rules.alarmStates != nil {
 		p.heard.Status &^= point.PlantFault
 	}
 	p.current = p.heard
@@ -126,7 +127,7 @@ func (e *Engine) reassess() {
 }
 
 func (e *Engine) reassessPoint(p *pointState) {
-	if p.config.Hidden && !p.fed {
+	if p.rules.Hidden && !p.fed {
 		e.storeLastReading(p, p.current)
 		p.heard.Value, p.heard.Status = point.NoValue(), 0
 	}

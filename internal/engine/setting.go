@@ -15,14 +15,29 @@ const retryWishAfter = time.Minute
 
 // setting is what a point has been set to, and what it is meant to be.
 type setting struct {
-	last     record.Setting // its Override and Tuning are only filled in for the record
+	last     nominal
 	override *record.Override
-	occupied bool // see record.Setting
 	vacateAt point.Millis
 	tuning   *record.Tuning
-	meter    record.Meter
-	units    timeCodes
+	meter    *record.Meter // nil until a serial number is known
 	wish     *wish
+	units    timeCodes
+	occupied bool // see record.Setting
+}
+
+// nominal is the last command that was carried out; see record.Setting.
+type nominal struct {
+	Nominal *float64
+	Time    point.Millis
+	Actor   string
+	Program bool
+}
+
+// shown returns what views have of the setting.
+func (s *setting) shown() record.Setting {
+	return record.Setting{
+		Nominal: s.last.Nominal, Time: s.last.Time, Actor: s.last.Actor, Program: s.last.Program, Override: s.override, Tuning: s.tuning,
+	}
 }
 
 // wish is the value that a program wants a point to have. Unlike a person's command it outlasts a
@@ -80,14 +95,14 @@ func (e *Engine) conclude(p *pointState, order Order) {
 	if order.Action == record.ActionHold {
 		p.override = &record.Override{Actor: order.Actor, Since: e.now, Until: order.Until}
 	}
-	p.last = record.Setting{Nominal: order.Value, Time: e.now, Actor: order.Actor, Program: program}
+	p.last = nominal{Nominal: order.Value, Time: e.now, Actor: order.Actor, Program: program}
 	if !program && p.wish != nil {
 		if p.wish.open = false; !p.wish.lasting && p.override == nil {
 			p.wish = e.scheduled(p) // a script's write is superseded, and the steps' value waits again
 		}
 	}
 	e.saveSetting(p)
-	if p.config.Log.Nominal {
+	if p.rules.Log.Nominal {
 		e.logf(e.now, p, "nominal %s by %s", p.describe(*order.Value), order.Actor)
 	}
 	// Each command gives the plant its whole wait anew, unless it has failed already.
@@ -121,9 +136,8 @@ func (e *Engine) setCount(p *pointState, value float64) {
 }
 
 func (e *Engine) saveSetting(p *pointState) {
-	setting := p.last
-	setting.Point, setting.Override, setting.Tuning, setting.Meter = p.config.Address, p.override, p.tuning, p.meter
-	setting.Occupied = p.occupied
+	setting := p.shown()
+	setting.Point, setting.Meter, setting.Occupied = p.config.Address, p.knownMeter(), p.occupied
 	e.effects.Settings = append(e.effects.Settings, setting)
 	e.touch(p)
 	for _, d := range p.dependents {

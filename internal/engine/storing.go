@@ -40,11 +40,11 @@ type reducing struct {
 
 // considerStoring stores the current sample if it tells something that history lacks.
 func (e *Engine) considerStoring(p *pointState, at point.Millis, previous point.Sample, fresh bool) {
-	s, rule := p.current, &p.config.Store
+	s, rule := p.current, &p.rules.Store
 	switch {
 	case p.fed || s.Time == 0 || s.Status.Has(point.Stale):
 		return
-	case p.config.Mask != 0 || p.config.Hidden:
+	case p.rules.Mask != 0 || p.rules.Hidden:
 		e.storeMasked(p, at)
 		return
 	case p.deviceStores:
@@ -86,7 +86,7 @@ func (e *Engine) considerCounter(p *pointState, previous point.Sample) {
 		s.Status, s.LastSave, p.oldEnd = s.Status|point.Discontinuity, *p.oldEnd, nil
 	}
 	switch {
-	case p.config.Meter.Differences != 0: // each one is consumption, also if it equals the last
+	case p.config.Meter().Differences != 0: // each one is consumption, also if it equals the last
 	case (s.Status^p.stored.Status)&^point.Events != 0, p.stored.Time == 0, s.HasValue() != p.stored.HasValue(),
 		s.Status.Has(point.Discontinuity | point.Triggered), s.Value < previous.Value:
 		e.storeLastReading(p, previous)
@@ -105,9 +105,9 @@ func (e *Engine) considerCounter(p *pointState, previous point.Sample) {
 func (e *Engine) storeMasked(p *pointState, at point.Millis) {
 	status := p.current.Status
 	switch {
-	case p.config.Hidden || p.config.Mask == site.MaskAll:
+	case p.rules.Hidden || p.rules.Mask == site.MaskAll:
 		status = 0
-	case p.config.Mask == site.MaskPlantFaults:
+	case p.rules.Mask == site.MaskPlantFaults:
 		status &= point.SensorFault
 	default:
 		status &^= point.Events | point.Local | point.Locked
@@ -121,7 +121,7 @@ func (e *Engine) storeMasked(p *pointState, at point.Millis) {
 // worthStoring applies the point's cycle and thresholds to a fresh reading. With both, both must be
 // met. With a cycle alone, a value is stored each cycle whether it has changed or not.
 func (p *pointState) worthStoring() bool {
-	rule, s := &p.config.Store, p.current
+	rule, s := &p.rules.Store, p.current
 	if rule.Additive > 0 && s.HasValue() {
 		p.drift += s.Value - p.stored.Value
 	}
@@ -137,7 +137,7 @@ func hasThreshold(rule *site.Store) bool {
 
 // differsEnough reports whether a value meets any of the point's thresholds or, with none, differs at all.
 func (p *pointState) differsEnough(value float64) bool {
-	rule := &p.config.Store
+	rule := &p.rules.Store
 	if same := point.SameValue(value, p.stored.Value); same || !hasThreshold(rule) {
 		return !same
 	}
@@ -150,7 +150,7 @@ func (p *pointState) differsEnough(value float64) bool {
 
 // planSync sets the next time by the site's wall clock at which the point is stored.
 func (e *Engine) planSync(p *pointState, after point.Millis) {
-	rule := &p.config.Store
+	rule := &p.rules.Store
 	every, offset := rule.Sync, rule.SyncOffset
 	if rule.Reduce != "" {
 		every, offset = rule.Cycle, 0
@@ -174,7 +174,7 @@ func (e *Engine) planSync(p *pointState, after point.Millis) {
 // storeDueAt returns when the point is stored without a reading: for sync, at the end of a cycle being
 // reduced, or for a change that its cycle held back and that no poll has brought again.
 func (p *pointState) storeDueAt() point.Millis {
-	rule := &p.config.Store
+	rule := &p.rules.Store
 	if rule.Cycle == 0 && rule.Sync == 0 || p.fed || p.deviceStores || p.config.Kind == point.Counter ||
 		!p.current.Good() || !p.stored.Good() {
 		return never
@@ -184,7 +184,7 @@ func (p *pointState) storeDueAt() point.Millis {
 		due = p.syncAt
 	}
 	if rule.Cycle > 0 && rule.Reduce == "" && p.differsEnough(p.current.Value) {
-		due = min(due, p.stored.Time.Add(rule.Cycle.Std()+p.poll))
+		due = min(due, p.stored.Time.Add(rule.Cycle.Std()+p.rules.poll))
 	}
 	return due
 }
@@ -195,7 +195,7 @@ func (e *Engine) storeByClock(p *pointState, until point.Millis) {
 	if at > until {
 		return
 	}
-	if p.config.Store.Reduce != "" {
+	if p.rules.Store.Reduce != "" {
 		p.reduce(p.current, at)
 		e.storeReduced(p, at)
 		p.reduce(p.current, at)
@@ -230,14 +230,14 @@ func (e *Engine) storeReduced(p *pointState, at point.Millis) {
 	}
 	p.reducing = &reducing{since: r.until, until: r.until, min: math.Inf(1), max: math.Inf(-1)}
 	value := formula.Tidy(r.area/float64(r.until-r.since), 10*max(math.Abs(r.min), math.Abs(r.max)))
-	switch p.config.Store.Reduce {
+	switch p.rules.Store.Reduce {
 	case site.ReduceMin:
 		value = r.min
 	case site.ReduceMax:
 		value = r.max
 	default:
 	}
-	if at > p.stored.Time && (!hasThreshold(&p.config.Store) || p.differsEnough(value)) {
+	if at > p.stored.Time && (!hasThreshold(&p.rules.Store) || p.differsEnough(value)) {
 		e.store(p, point.Sample{Time: at, Value: value, Status: point.Triggered})
 	}
 }
@@ -271,7 +271,7 @@ func (e *Engine) store(p *pointState, s point.Sample) {
 }
 
 func (e *Engine) noteUrgency(p *pointState) {
-	if report := p.config.Report; report != "" && report != site.ReportBuffered {
+	if report := p.rules.Report; report != "" && report != site.ReportBuffered {
 		e.effects.Urgent = true
 	}
 }

@@ -20,11 +20,10 @@ type sleeper interface {
 // timer is a sleeper's place in the queue. It may be set too early but never too late, so a reading
 // that only puts off a point's deadlines does not have to touch the queue.
 type timer struct {
-	owner  sleeper
-	order  int // among timers that are due together
-	at     point.Millis
-	queued bool
-	slot   int
+	owner sleeper
+	at    point.Millis
+	order int32 // among timers that are due together
+	place int32 // in the queue, from 1; 0 while it is not in it
 }
 
 // NextWake returns when Advance must be called next, and false if nothing is waiting.
@@ -49,12 +48,12 @@ func (e *Engine) Advance(now point.Millis) {
 func (e *Engine) schedule(t *timer) {
 	switch at := t.owner.due(e); {
 	case at == never:
-	case !t.queued:
+	case t.place == 0:
 		t.at = at
 		heap.Push(&e.timers, t)
 	case at < t.at:
 		t.at = at
-		heap.Fix(&e.timers, t.slot)
+		heap.Fix(&e.timers, int(t.place)-1)
 	}
 }
 
@@ -77,18 +76,18 @@ func (t timers) Less(i, j int) bool {
 
 func (t timers) Swap(i, j int) {
 	t[i], t[j] = t[j], t[i]
-	t[i].slot, t[j].slot = i, j
+	t[i].place, t[j].place = int32(i+1), int32(j+1)
 }
 
 func (t *timers) Push(x any) {
 	added := x.(*timer)
-	added.queued, added.slot = true, len(*t)
 	*t = append(*t, added)
+	added.place = int32(len(*t))
 }
 
 func (t *timers) Pop() any {
 	last := (*t)[len(*t)-1]
-	last.queued = false
+	last.place = 0
 	*t = (*t)[:len(*t)-1]
 	return last
 }

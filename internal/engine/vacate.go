@@ -57,7 +57,7 @@ func (e *Engine) LeftOver(now point.Millis, r Request) (Order, bool) {
 	if p == nil || !p.leftOver() {
 		return Order{}, false
 	}
-	return Order{Command: p.command(now, r, point.NoValue()), Index: p.deviceIndex}, true
+	return Order{Command: p.command(now, r, point.NoValue()), Index: int(p.deviceIndex)}, true
 }
 
 // Vacated takes note that the device has answered that order, with yes or no.

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"slices"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/point"
@@ -57,7 +58,13 @@ func (e *Engine) Point(address string) (Point, bool) {
 // Points returns the points that have changed since a version, in the order of the document. Since 0
 // gives all.
 func (e *Engine) Points(since uint64) []Point {
-	var points []Point
+	count := 0
+	for _, version := range e.versions {
+		if version > since {
+			count++
+		}
+	}
+	points := slices.Grow([]Point(nil), count)
 	for i, version := range e.versions {
 		if version > since {
 			points = append(points, e.points[i].view())
@@ -77,9 +84,10 @@ func (e *Engine) Devices() []Device {
 }
 
 func (p *pointState) view() Point {
-	view := Point{Config: p.config, Key: p.key, Sample: p.current, Setting: p.last, Reason: p.faultReason()}
-	view.Setting.Override, view.Setting.Tuning, view.poll, view.lastSave, view.units = p.override, p.tuning, p.poll, p.lastSave, p.units
-	return view
+	return Point{
+		Config: p.config, Key: p.key, Sample: p.current, Setting: p.shown(), Reason: p.faultReason(),
+		poll: p.rules.poll, lastSave: p.lastSave, units: p.units,
+	}
 }
 
 // Overridden returns the points that people hold, in the order of the document.

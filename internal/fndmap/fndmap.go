@@ -52,7 +52,7 @@ func Tables(address string, c *site.Point) fnd.Point {
 	if p.UpdateControl = uint8(engine.Parameter(c, field.UpdateControl)); c.Kind == point.Counter && !c.TakesCommands() {
 		p.UpdateControl |= 1
 	}
-	for i, limit := range c.Limits.All() {
+	for i, limit := range c.Parameters().Limits.All() {
 		if limit.Value != nil && p.Type.HasLimits() {
 			p.Limits[i] = fnd.Round(*limit.Value)
 		}

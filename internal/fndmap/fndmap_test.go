@@ -42,11 +42,12 @@ func TestTheRepeatedHourGoesByWhatCameBefore(t *testing.T) {
 func TestAParameterSetChangesOnlyWhatDiffers(t *testing.T) {
 	t.Parallel()
 	const fine = 0.1234567891 // more digits than a float has
-	p := site.Point{Address: "M", Kind: point.Measurement, Parameters: site.Parameters{Scale: []float64{0, fine}}}
+	p := site.Point{Address: "M", Kind: point.Measurement}
+	p.SetParameters(site.Parameters{Scale: []float64{0, fine}})
 	set := fndmap.Parameters("M", &p)
 	set.Cycle, set.Deadband, set.Sync = 15, -2, fnd.Coded{Code: 168, Value: 360}
 	const want = `{"scale":[0,0.1234567891],"store":{"cycle":"15m","deadband_percent":2,"sync":"24h","sync_offset":"6h"}}`
-	if err := fndmap.SetParameters(&p, set); err != nil || string(p.JSON()) != want {
-		t.Errorf("%s, %v", p.JSON(), err)
+	if err := fndmap.SetParameters(&p, set); err != nil || string(p.Parameters().JSON()) != want {
+		t.Errorf("%s, %v", p.Parameters().JSON(), err)
 	}
 }

@@ -99,7 +99,7 @@ func SetParameters(c *site.Point, set fnd.Parameters) error {
 	changes := Differences(Parameters(set.Address, c), set)
 	for _, change := range changes {
 		switch {
-		case slices.Contains(c.ReadOnly, string(change.Name)):
+		case slices.Contains(c.ReadOnly(), string(change.Name)):
 			return fmt.Errorf("%s.%s is read-only", c.Address, change.Name)
 		case math.IsInf(change.Value, 0):
 			return fmt.Errorf("%s.%s cannot be infinite", c.Address, change.Name)

@@ -236,19 +236,21 @@ func (e *Entry) limit(bounds map[string]*float64, analog bool) {
 	if p.States.Texts != nil || !p.Kind.HasStates() {
 		e.Keys = append(e.Keys, "states")
 	}
+	var parameters site.Parameters
 	if low, high := bounds["min"], bounds["max"]; analog && p.Kind == point.Setpoint && low != nil && high != nil && *low < *high {
-		p.Range, e.Keys = []float64{*low, *high}, append(e.Keys, "range")
+		parameters.Range, e.Keys = []float64{*low, *high}, append(e.Keys, "range")
 	}
 	low, high := bounds["low"], bounds["high"]
 	if low != nil && high != nil && *low >= *high {
-		return // tools write 0 and 0 for none
+		low, high = nil, nil // tools write 0 and 0 for none
 	}
-	if p.Limits.AlarmLow = low; low != nil {
+	if parameters.Limits.AlarmLow = low; low != nil {
 		e.Keys = append(e.Keys, "limits.alarm_low")
 	}
-	if p.Limits.AlarmHigh = high; high != nil {
+	if parameters.Limits.AlarmHigh = high; high != nil {
 		e.Keys = append(e.Keys, "limits.alarm_high")
 	}
+	p.SetParameters(parameters)
 }
 
 // deviceOf returns the site's device for an instance, or why the row is left out. Two controllers have objects of

@@ -59,7 +59,7 @@ func TestEDEWithItsCompanionsInAnyOrder(t *testing.T) {
 	if got := briefly(points); !slices.Equal(got, want) || len(list.Skipped) != 2 || len(list.Notes) != 0 {
 		t.Fatalf("%q, skipped %v, notes %q", got, list.Skipped, list.Notes)
 	}
-	if *points[0].Limits.AlarmHigh != 32.5 || !slices.Equal(points[1].Range, []float64{16, 26.5}) || points[1].Limits.AlarmHigh != nil {
+	if *points[0].Parameters().Limits.AlarmHigh != 32.5 || !slices.Equal(points[1].Parameters().Range, []float64{16, 26.5}) || points[1].Parameters().Limits.AlarmHigh != nil {
 		t.Errorf("%+v", points[:2])
 	}
 	alone := readEDE(t, pointlist.Input{}, schoolEDE)

@@ -96,9 +96,9 @@ func (e *Entry) mergeInto(p *site.Point) (err error) {
 		*p = e.Point
 		return nil
 	}
-	edit := Edit{values{}}
+	edit, written := Edit{values{}}, e.Point.Written()
 	for _, name := range e.Keys {
-		edit.values[name] = keysByName[name].of(&e.Point)
+		edit.values[name] = keysByName[name].of(&written)
 	}
 	if !e.Point.Internal() { // it may be the import's target
 		edit.values["device"] = encode(e.Point.Device)

@@ -23,13 +23,17 @@ const pieceLength = tabular.MaxCellLength / 8
 func Export(points []site.Point, mark tabular.Decimal) (headings []string, rows [][]tabular.Value) {
 	rows = make([][]tabular.Value, len(points))
 	cells := make([][]tabular.Value, len(points)) // of one key
+	written := make([]site.WrittenPoint, len(points))
+	for i := range points {
+		written[i] = points[i].Written()
+	}
 	for _, k := range keys {
 		width := 0
 		if slices.Contains(usualKeys, k.name) {
 			width = 1
 		}
 		for i := range points {
-			cells[i] = k.cells(&points[i], mark)
+			cells[i] = k.cells(&written[i], mark)
 			width = max(width, len(cells[i]))
 		}
 		if width == 0 {
@@ -43,7 +47,7 @@ func Export(points []site.Point, mark tabular.Decimal) (headings []string, rows 
 	return headings, rows
 }
 
-func (k *key) cells(p *site.Point, mark tabular.Decimal) (cells []tabular.Value) {
+func (k *key) cells(p *site.WrittenPoint, mark tabular.Decimal) (cells []tabular.Value) {
 	value := k.of(p)
 	if value == nil {
 		return nil

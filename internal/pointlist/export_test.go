@@ -53,7 +53,7 @@ var (
 	numbers = rapid.OneOf(rapid.SampledFrom([]float64{0, 1, -1.234, 1.234, 1200, 0.1, 1e21, 1e-9}), rapid.Float64Range(-1e9, 1e9).Filter(func(n float64) bool { return n != 0 }))
 )
 
-// fill draws a value for every field that site.Point has, or with sparse for some. It knows nothing of
+// fill draws a value for every field that site.WrittenPoint has, or with sparse for some. It knows nothing of
 // the export's columns.
 func fill(t *rapid.T, v reflect.Value, sparse bool) {
 	switch target := v.Addr().Interface().(type) {
@@ -110,7 +110,9 @@ func TestAnExportLosesNoKey(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		points, sparse := make([]site.Point, rapid.IntRange(1, 3).Draw(t, "points")), rapid.Bool().Draw(t, "sparse")
 		for i := range points {
-			fill(t, reflect.ValueOf(&points[i]).Elem(), sparse)
+			var written site.WrittenPoint
+			fill(t, reflect.ValueOf(&written).Elem(), sparse)
+			points[i] = written.Point()
 			points[i].Address, points[i].Kind = fmt.Sprint(points[i].Address, i), max(points[i].Kind, 1)
 		}
 		mark := rapid.SampledFrom([]tabular.Decimal{tabular.DecimalPoint, tabular.DecimalComma}).Draw(t, "mark")

@@ -32,11 +32,11 @@ const (
 type key struct {
 	name  string // with a dot after each group, as in limits.alarm_high
 	shape shape
-	field []int // in site.Point
+	field []int // in site.WrittenPoint
 }
 
 // keys are taken from the type, so that a key that points gain can never be missing from an export.
-var keys = keysOf(reflect.TypeFor[site.Point](), "", nil)
+var keys = keysOf(reflect.TypeFor[site.WrittenPoint](), "", nil)
 
 // Keys returns the names of all keys of a point, in the order of an export's columns.
 func Keys() []string {
@@ -106,7 +106,7 @@ func shapeOf(t reflect.Type) shape {
 }
 
 // of returns the key's value at a point, or nil if it is not set.
-func (k *key) of(p *site.Point) json.RawMessage {
+func (k *key) of(p *site.WrittenPoint) json.RawMessage {
 	field, err := reflect.ValueOf(p).Elem().FieldByIndexErr(k.field)
 	if err != nil || field.IsZero() || field.Kind() == reflect.Slice && field.Len() == 0 {
 		return nil
@@ -118,9 +118,9 @@ func (k *key) of(p *site.Point) json.RawMessage {
 type values map[string]json.RawMessage
 
 func valuesOf(p *site.Point) values {
-	v := values{}
+	v, written := values{}, p.Written()
 	for i := range keys {
-		v.set(keys[i].name, keys[i].of(p))
+		v.set(keys[i].name, keys[i].of(&written))
 	}
 	return v
 }

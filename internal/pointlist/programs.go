@@ -27,7 +27,7 @@ func ProgramsOf(found []driver.Found, points []site.Point) (programs []program.P
 		made := program.Program{ID: fmt.Sprint("PROFILE", len(programs)+1), Text: cmp.Or(p.Text, p.Address)}
 		made.Base, made.Cyclic = program.Year, true
 		for _, step := range f.Steps {
-			value := strconv.FormatFloat(point.NewScale(p.Scale).Apply(step.Value), 'f', -1, 64)
+			value := strconv.FormatFloat(point.NewScale(p.Parameters().Scale).Apply(step.Value), 'f', -1, 64)
 			if p.Kind.HasStates() {
 				value = cmp.Or(p.StateText(step.Value), value)
 			}

@@ -270,7 +270,7 @@ func (r *registerReader) readScaleAndUnit(row tabular.Row, p *site.Point) (err e
 		factor, unit = step, match[2]
 	}
 	if p.Unit.Symbol = unitSymbol(unit); factor != 1 {
-		p.Scale = []float64{0, factor}
+		p.SetParameters(site.Parameters{Scale: []float64{0, factor}})
 	}
 	return nil
 }

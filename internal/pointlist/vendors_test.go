@@ -47,7 +47,7 @@ func importFor(t *testing.T, driver string, in *pointlist.Input) *pointlist.List
 func brief(list *pointlist.List) string {
 	var lines []string
 	for _, p := range list.Points() {
-		lines = append(lines, strings.Join(strings.Fields(fmt.Sprintln(p.Address, p.Kind, p.Source, p.Target, p.Unit.Symbol, strings.Trim(fmt.Sprint(p.Scale), "[]"), "'"+p.Text+"'")), " "))
+		lines = append(lines, strings.Join(strings.Fields(fmt.Sprintln(p.Address, p.Kind, p.Source, p.Target, p.Unit.Symbol, strings.Trim(fmt.Sprint(p.Parameters().Scale), "[]"), "'"+p.Text+"'")), " "))
 	}
 	for _, s := range list.Skipped {
 		lines = append(lines, "skipped "+s.Name+": "+s.Reason)
@@ -193,10 +193,10 @@ func TestEveryProfileFitsASiteAndAddsOnceToItsTotal(t *testing.T) {
 	for _, profile := range pointlist.Profiles() {
 		list, totals := importFor(t, profile.Driver, &pointlist.Input{Profile: profile.ID, Prefix: "E01"}), 0
 		for _, p := range list.Points() {
-			if !strings.HasPrefix(p.Address, "E01") || p.Text == "" || strings.HasSuffix(p.Unit.Symbol, "h") != (p.Kind == point.Counter && p.Meter.Medium != "") {
+			if !strings.HasPrefix(p.Address, "E01") || p.Text == "" || strings.HasSuffix(p.Unit.Symbol, "h") != (p.Kind == point.Counter && p.Meter().Medium != "") {
 				t.Errorf("%s has %s", profile.ID, asJSON(p))
 			}
-			if p.Kind == point.Counter && !p.Meter.OutsideTotal {
+			if p.Kind == point.Counter && !p.Meter().OutsideTotal {
 				totals++
 			}
 		}

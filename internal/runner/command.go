@@ -125,7 +125,7 @@ func (s *Site) check(request engine.Request) (engine.Order, *device, error) {
 
 // send waits for the device's turn, writes, and records the result.
 func (s *Site) send(ctx context.Context, d *device, request engine.Request, order engine.Order) engine.Order {
-	deadline := time.Now().Add(3*d.binding.Config.Timeout + commandMargin)
+	deadline := time.Now().Add(3*d.config.ReplyTimeout() + commandMargin)
 	waiting, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 	select {

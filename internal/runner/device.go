@@ -2,8 +2,9 @@ package runner
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/json"
 	"fmt"
-	"reflect"
 
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/engine"
@@ -14,14 +15,26 @@ import (
 
 // device is a running driver. It is the driver's sink.
 type device struct {
-	site    *Site
-	binding site.Binding
-	writer  driver.Writer    // nil if the driver takes no commands
-	turn    chan struct{}    // held during a command, so that commands end in the order they began
-	queue   []engine.Request // programs' commands, the first of them under way; guarded by the site's mu
-	trace   trace.Recorder
-	cancel  context.CancelFunc
-	done    chan struct{}
+	site   *Site
+	config *site.Device
+	digest digest           // of what the driver was made from
+	writer driver.Writer    // nil if the driver takes no commands
+	turn   chan struct{}    // held during a command, so that commands end in the order they began
+	queue  []engine.Request // programs' commands, the first of them under way; guarded by the site's mu
+	trace  trace.Recorder
+	cancel context.CancelFunc
+	done   chan struct{}
+}
+
+// digest tells whether two bindings give the same driver, and spares keeping a second copy of all points.
+type digest [sha256.Size]byte
+
+func digestOf(binding site.Binding) digest {
+	text, err := json.Marshal(binding.Config)
+	if err != nil {
+		panic(err) // it has only texts, flags and whole numbers
+	}
+	return sha256.Sum256(append(text, binding.Device.Driver...))
 }
 
 // startDevices starts the driver of each device that has points and is not running. It needs mu.
@@ -32,7 +45,7 @@ func (s *Site) startDevices(bindings []site.Binding) {
 			continue
 		}
 		ctx, cancel := context.WithCancel(context.Background())
-		d := &device{site: s, binding: binding, turn: make(chan struct{}, 1), cancel: cancel, done: make(chan struct{})}
+		d := &device{site: s, config: binding.Device, digest: digestOf(binding), turn: make(chan struct{}, 1), cancel: cancel, done: make(chan struct{})}
 		s.devices[id] = d
 		log := s.env.Log.With("device", id)
 		running, err := s.newDriver(binding.Device.Driver, binding.Config)
@@ -59,14 +72,14 @@ func (s *Site) newDriver(name string, config driver.Config) (driver.Driver, erro
 
 // stopDevices ends every driver that is not among those to keep as it runs, and waits for it.
 func (s *Site) stopDevices(keep []site.Binding) {
-	wanted := make(map[string]site.Binding, len(keep))
+	wanted := make(map[string]digest, len(keep))
 	for _, binding := range keep {
-		wanted[binding.Device.ID] = binding
+		wanted[binding.Device.ID] = digestOf(binding)
 	}
 	var stopping []*device
 	s.mu.Lock()
 	for id, d := range s.devices {
-		if next, ok := wanted[id]; !ok || next.Device.Driver != d.binding.Device.Driver || !reflect.DeepEqual(next.Config, d.binding.Config) {
+		if next, ok := wanted[id]; !ok || next != d.digest {
 			d.cancel()
 			delete(s.devices, id)
 			stopping = append(stopping, d)
@@ -80,14 +93,14 @@ func (s *Site) stopDevices(keep []site.Binding) {
 
 // Report implements driver.Sink.
 func (d *device) Report(readings []driver.Reading) {
-	d.site.update(func(now point.Millis) { d.site.engine.Report(now, d.binding.Device.ID, readings) })
+	d.site.update(func(now point.Millis) { d.site.engine.Report(now, d.config.ID, readings) })
 }
 
 // Lost implements driver.Sink.
 func (d *device) Lost(reason error) {
 	d.site.update(func(now point.Millis) {
 		// A driver that is being stopped may find its line closed; that is no outage.
-		if id := d.binding.Device.ID; d.site.devices[id] == d {
+		if id := d.config.ID; d.site.devices[id] == d {
 			d.trace.Lost(reason)
 			d.site.engine.Lost(now, id, reason.Error())
 		}

@@ -20,7 +20,7 @@ func (s *Site) Beat(ctx context.Context, address string, value float64) error {
 	case order.Result != record.ResultPending || d == nil:
 		return errors.New(order.Detail)
 	}
-	ctx, cancel := context.WithTimeout(trace.With(ctx, &d.trace), 3*d.binding.Config.Timeout+commandMargin)
+	ctx, cancel := context.WithTimeout(trace.With(ctx, &d.trace), 3*d.config.ReplyTimeout()+commandMargin)
 	defer cancel()
 	select {
 	case d.turn <- struct{}{}:

@@ -99,7 +99,7 @@ func (s *Site) tellFed(readings []engine.Reading) {
 	}
 	var fed engine.Effects
 	for _, r := range readings {
-		if p, ok := s.engine.Point(r.Address); ok && p.Config.Fed() && !p.Config.Hidden {
+		if p, ok := s.engine.Point(r.Address); ok && p.Config.Fed() && !p.Config.Parameters().Hidden {
 			if p.Time == r.Time {
 				r.Sample = p.Sample
 			}
@@ -118,7 +118,7 @@ func (d *device) Document() *site.Document { return d.site.Document() }
 func (d *device) Programs() []engine.Program {
 	d.site.mu.Lock()
 	defer d.site.mu.Unlock()
-	return slices.DeleteFunc(d.site.engine.Programs(), func(p engine.Program) bool { return p.Config.Device != d.binding.Device.ID })
+	return slices.DeleteFunc(d.site.engine.Programs(), func(p engine.Program) bool { return p.Config.Device != d.config.ID })
 }
 
 // Deliver implements Delegator.

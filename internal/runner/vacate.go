@@ -20,14 +20,14 @@ func (s *Site) vacate(d *device, request engine.Request, last bool) {
 	defer func() { <-d.turn }()
 	s.mu.Lock()
 	order, due := s.engine.LeftOver(s.clock.now(), request)
-	due = due && s.devices[d.binding.Device.ID] == d
+	due = due && s.devices[d.config.ID] == d
 	s.mu.Unlock()
 	if !due {
 		return
 	}
 	var err error
 	if overrider, ok := d.writer.(driver.Overrider); ok {
-		ctx, cancel := context.WithTimeout(trace.With(context.Background(), &d.trace), 3*d.binding.Config.Timeout+commandMargin)
+		ctx, cancel := context.WithTimeout(trace.With(context.Background(), &d.trace), 3*d.config.ReplyTimeout()+commandMargin)
 		defer cancel()
 		err = overrider.Release(ctx, order.Index)
 	}
@@ -70,8 +70,11 @@ func (s *Site) slotMoves(p *site.Point, next *site.Document) bool {
 		}
 		return ""
 	}
-	d, bindings := s.devices[p.Device], next.Bindings()
-	binding := bindings[slices.IndexFunc(bindings, func(b site.Binding) bool { return b.Device.ID == p.Device })]
+	bindingIn := func(doc *site.Document) site.Binding {
+		bindings := doc.Bindings()
+		return bindings[slices.IndexFunc(bindings, func(b site.Binding) bool { return b.Device.ID == p.Device })]
+	}
+	binding := bindingIn(next)
 	running, err := s.newDriver(binding.Device.Driver, binding.Config)
-	return err != nil || slot(running, binding.Config) != slot(d.writer, d.binding.Config)
+	return err != nil || slot(running, binding.Config) != slot(s.devices[p.Device].writer, bindingIn(s.engine.Site()).Config)
 }

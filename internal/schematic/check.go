@@ -160,7 +160,7 @@ func (r Role) misfit(p *site.Point) (why, fix string) {
 	switch {
 	case r == Command && !p.Kind.TakesCommands():
 		return fmt.Sprintf("is a %s and takes no commands", p.Kind), "name a switch or setpoint"
-	case r == Fault && len(p.Alarm.States) == 0:
+	case r == Fault && len(p.Parameters().Alarm.States) == 0:
 		return "has no alarm state", "give it one in the site document, such as alarm: {states: [STÖRUNG]}"
 	case r == Running && p.Kind.TakesCommands() && len(p.StateTexts()) != 2:
 		return "tells what is asked for, not whether it runs", "name the signal or measurement that reports back"

@@ -64,7 +64,7 @@ var entries = sync.OnceValue(func() []entry {
 // Simulates reports whether a point is one of the school's, and its values still mean what the school's do.
 func Simulates(p *site.Point) bool {
 	return slices.ContainsFunc(entries(), func(e entry) bool {
-		return e.Address == p.Address && e.Kind == p.Kind && e.Device == p.Device && e.Source == p.Source && slices.Equal(e.Scale, p.Scale)
+		return e.Address == p.Address && e.Kind == p.Kind && e.Device == p.Device && e.Source == p.Source && slices.Equal(e.Scale, p.Parameters().Scale)
 	})
 }
 

@@ -157,7 +157,7 @@ func (r *run) collect(now point.Millis) {
 		if r.tuned[s.Point] != tuning.Parameters {
 			r.tuned[s.Point] = tuning.Parameters
 			if p, _ := r.engine.Point(s.Point); s.Tuning == nil {
-				tuning.Parameters = string(p.Config.JSON())
+				tuning.Parameters = string(p.Config.Parameters().JSON())
 			}
 			r.Adjustments = append(r.Adjustments, Adjustment{r.time(now), s.Point, tuning.Actor, tuning.Parameters})
 		}

@@ -20,7 +20,8 @@ const (
 
 func (c checker) checkPoints() {
 	for i := 0; i < len(c.doc.Points) && !c.report.Full(); i++ {
-		pc := pointChecker{checker: c, Point: &c.doc.Points[i], index: i, prefix: document.Index("points", i)}
+		pc := c.forPoint(&c.doc.Points[i])
+		pc.index, pc.prefix = i, document.Index("points", i)
 		pc.checkAddress()
 		pc.checkDevice()
 		pc.checkLength(pc.path("text"), pc.Text, maxText)
@@ -39,8 +40,14 @@ func (c checker) checkPoints() {
 type pointChecker struct {
 	checker
 	*Point
+	*Parameters
+	Meter  *Meter
 	index  int
 	prefix string // the point's path
+}
+
+func (c checker) forPoint(p *Point) pointChecker {
+	return pointChecker{checker: c, Point: p, Parameters: p.SharedParameters(), Meter: &p.sharedDetails().Meter}
 }
 
 func (c pointChecker) path(key string) string { return document.Field(c.prefix, key) }
@@ -133,7 +140,7 @@ func (c pointChecker) checkReferences() {
 	if c.Plant != "" && !slices.ContainsFunc(c.doc.Plants, func(p Plant) bool { return p.ID == c.Plant }) {
 		c.add("plant", "there is no plant "+document.Quote(c.Plant), "add it under plants")
 	}
-	for i, name := range c.ReadOnly {
+	for i, name := range c.ReadOnly() {
 		checkChoice(c.report, c.path(document.Index("read_only", i)), name, "actual", "alarm_low", "warning_low", "warning_high", "alarm_high")
 	}
 }

@@ -39,7 +39,7 @@ func (d *Document) Remotes(deviceID string) portable.Lookup {
 			return portable.Remote{Address: address}, nil
 		case !known || d.Points[i].Device != deviceID:
 			return portable.Remote{}, fmt.Errorf("%s is no point of device %s", document.Quote(address), deviceID)
-		case d.Points[i].Scale != nil:
+		case d.Points[i].Parameters().Scale != nil:
 			return portable.Remote{}, errors.New(address + " has a scale here, which the device does not know")
 		}
 		p := &d.Points[i]

@@ -97,9 +97,9 @@ func (c checker) checkEnergy() {
 func (c checker) checkEnergyFactors() {
 	units := map[Medium][]string{}
 	for i := range c.doc.Points {
-		if p := &c.doc.Points[i]; p.Meter.Medium != "" {
-			if base, _ := BaseUnit(p.ConsumptionUnit()); !slices.Contains(units[p.Meter.Medium], base) {
-				units[p.Meter.Medium] = append(units[p.Meter.Medium], base)
+		if p := &c.doc.Points[i]; p.Meter().Medium != "" {
+			if base, _ := BaseUnit(p.ConsumptionUnit()); !slices.Contains(units[p.Meter().Medium], base) {
+				units[p.Meter().Medium] = append(units[p.Meter().Medium], base)
 			}
 		}
 	}

@@ -10,7 +10,9 @@ import (
 func watchPoints() (Watch, []Point) {
 	watch := Watch{DevicesAway: "NODE-DEVICES", Spool: "NODE-SPOOL", ClockOffset: "NODE-CLOCK"}
 	measurement := func(address, text, unit string, limits Limits) Point {
-		return Point{Address: address, Kind: point.Measurement, Text: text, Unit: Unit{Symbol: unit}, Parameters: Parameters{Limits: limits}}
+		p := Point{Address: address, Kind: point.Measurement, Text: text, Unit: Unit{Symbol: unit}}
+		p.SetParameters(Parameters{Limits: limits})
+		return p
 	}
 	return watch, []Point{
 		measurement(watch.DevicesAway, "GA-Knoten Geräte ohne Antwort", "", Limits{}),

@@ -60,10 +60,10 @@ func (v *VirtualMeter) Parts() []string {
 
 // ConsumptionUnit returns the unit of a counter's consumption, which its factors may have changed.
 func (p *Point) ConsumptionUnit() string {
-	if p.Meter.convertsGas() {
-		return cmp.Or(p.Meter.Unit, "kWh")
+	if p.Meter().convertsGas() {
+		return cmp.Or(p.Meter().Unit, "kWh")
 	}
-	return cmp.Or(p.Meter.Unit, p.Unit.Symbol)
+	return cmp.Or(p.Meter().Unit, p.Unit.Symbol)
 }
 
 // sameUnit compares units. Letter case counts, since mWh is not MWh.

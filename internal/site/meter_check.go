@@ -110,9 +110,9 @@ func (c pointChecker) checkParent() {
 	}
 	switch parent := c.meterAt("meter.parent", c.Meter.Parent); {
 	case parent == nil:
-	case parent.Meter.Virtual != nil:
+	case parent.Meter().Virtual != nil:
 		c.add("meter.parent", document.Quote(parent.Address)+" is virtual, and counts towards no total", "name a real meter")
-	case c.Meter.Medium != parent.Meter.Medium:
+	case c.Meter.Medium != parent.Meter().Medium:
 		c.add("meter.medium", "this meter's medium is not that of its main meter "+document.Quote(parent.Address), "give both the same medium")
 	case !sameUnit(c.ConsumptionUnit(), parent.ConsumptionUnit()):
 		c.mixedUnits("meter.parent", parent, c.ConsumptionUnit())
@@ -188,7 +188,7 @@ func (c checker) checkNesting(key, what string, maxDepth int, references func(Me
 		case budget < 0:
 			return fmt.Sprintf("more than %d meters go into this one", maxVirtualParts), "use fewer"
 		}
-		for _, next := range references(c.doc.Points[i].Meter) {
+		for _, next := range references(c.doc.Points[i].Meter()) {
 			if problem, fix = visit(append(path, next)); problem != "" {
 				break
 			}
@@ -196,7 +196,7 @@ func (c checker) checkNesting(key, what string, maxDepth int, references func(Me
 		return problem, fix
 	}
 	for i := range c.doc.Points {
-		if p := &c.doc.Points[i]; references(p.Meter) != nil {
+		if p := &c.doc.Points[i]; references(p.Meter()) != nil {
 			budget = maxVirtualParts + 1
 			if problem, fix := visit([]string{p.Address}); problem != "" {
 				c.report.Add(document.Field(document.Index("points", i), key), problem, fix)

@@ -53,15 +53,15 @@ func (m Meter) convertsGas() bool {
 // ConsumptionFactors returns the product of a counter's factors over time. Where they change its unit,
 // that is unknown until they begin.
 func (p *Point) ConsumptionFactors(zone *time.Location) []meter.Factor {
-	if len(p.Meter.Factors) == 0 {
+	if len(p.Meter().Factors) == 0 {
 		return nil
 	}
 	products := []meter.Factor{{From: math.MinInt64, Value: 1}}
 	if !sameUnit(p.ConsumptionUnit(), p.Unit.Symbol) {
 		products[0].Value = math.NaN()
 	}
-	current, lacksGas := [...]float64{1, 1, 1, 1, 1}, p.Meter.convertsGas()
-	for _, entry := range p.Meter.Factors {
+	current, lacksGas := [...]float64{1, 1, 1, 1, 1}, p.Meter().convertsGas()
+	for _, entry := range p.Meter().Factors {
 		product := 1.0
 		for i, f := range entry.named() {
 			if f.value != nil {

@@ -59,8 +59,8 @@ func (r Rollover) MarshalJSON() ([]byte, error) {
 
 // Modulus returns the reading at which a counter starts from 0 again, or 0 if it does not.
 func (p *Point) Modulus() float64 {
-	if p.Rollover.Name != "" && len(p.Scale) > 1 {
-		return meter.Multiply(p.Rollover.Modulus, p.Scale[1])
+	if p.Rollover.Name != "" && len(p.Parameters().Scale) > 1 {
+		return meter.Multiply(p.Rollover.Modulus, p.Parameters().Scale[1])
 	}
 	return p.Rollover.Modulus
 }

@@ -164,11 +164,12 @@ type Log struct {
 
 // Handling returns what the document says about a point's alarms.
 func (d *Document) Handling(p *Point) record.Handling {
-	h := record.Handling{Class: p.Alarm.Class, Priority: p.Alarm.Priority, Instruction: p.Alarm.Instruction, Plant: d.PlantOf(p)}
-	if p.Report == ReportDanger || p.Report == ReportIntrusion {
-		h.Class = cmp.Or(h.Class, record.Class(p.Report))
+	alarm, report := p.Parameters().Alarm, p.Parameters().Report
+	h := record.Handling{Class: alarm.Class, Priority: alarm.Priority, Instruction: alarm.Instruction, Plant: d.PlantOf(p)}
+	if report == ReportDanger || report == ReportIntrusion {
+		h.Class = cmp.Or(h.Class, record.Class(report))
 	}
-	if name := p.Alarm.SuppressedBy; name != "" && d.Device(name) != nil {
+	if name := alarm.SuppressedBy; name != "" && d.Device(name) != nil {
 		h.SuppressedBy = []record.Cause{{Device: name}}
 	} else if name != "" {
 		h.SuppressedBy = []record.Cause{{Point: name}}
@@ -183,13 +184,13 @@ func (d *Document) PatchParameters(address string, patch []byte) (*Document, err
 	if i < 0 {
 		return nil, &document.Error{Problems: []document.Problem{{Message: "there is no point " + document.Quote(address)}}}
 	}
-	parameters, report := document.Patch(d.Points[i].Parameters, patch)
+	parameters, report := document.Patch(d.Points[i].Parameters(), patch)
 	if parameters == nil {
 		return nil, report.Err()
 	}
 	changed := *d
 	changed.Points = slices.Clone(d.Points)
-	changed.Points[i].Parameters = *parameters
+	changed.Points[i].SetParameters(*parameters)
 	d.checkChange(report, &d.Points[i], &changed.Points[i], d.indexAddresses())
 	if err := report.Err(); err != nil {
 		return nil, err
@@ -206,19 +207,19 @@ func (d *Document) CheckChange(old, changed *Point, addresses map[string]int) er
 }
 
 func (d *Document) checkChange(report *document.Report, old, changed *Point, addresses map[string]int) {
-	for i, limit := range changed.Limits.All() {
-		if slices.Contains(old.ReadOnly, limit.Name) && !limit.Same(old.Limits.All()[i]) {
+	for i, limit := range changed.Parameters().Limits.All() {
+		if slices.Contains(old.ReadOnly(), limit.Name) && !limit.Same(old.Parameters().Limits.All()[i]) {
 			report.Add("limits."+limit.Name, fmt.Sprintf("%s is read-only at this point", limit.Name), "change it in the site document")
 		}
 	}
-	pointChecker{checker: checker{doc: d, report: report, addresses: addresses}, Point: changed}.checkParameters()
+	checker{doc: d, report: report, addresses: addresses}.forPoint(changed).checkParameters()
 }
 
 // Scaling returns the point's scale.
-func (p *Parameters) Scaling() point.Scale { return point.NewScale(p.Scale) }
+func (p Parameters) Scaling() point.Scale { return point.NewScale(p.Scale) }
 
 // JSON returns the parameters as JSON.
-func (p *Parameters) JSON() json.RawMessage {
+func (p Parameters) JSON() json.RawMessage {
 	data, err := json.Marshal(p)
 	if err != nil {
 		panic(err) // checked parameters have only finite numbers

@@ -12,7 +12,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/point"
 )
 
-// Point describes one point of a site.
+// Point describes one point of a site. Its keys are those of WrittenPoint.
 type Point struct {
 	Address string     `json:"address"`
 	Kind    point.Kind `json:"kind"`
@@ -31,11 +31,8 @@ type Point struct {
 
 	Rollover   Rollover `json:"rollover,omitzero"`
 	Reversible bool     `json:"reversible,omitempty"`
-	Meter      Meter    `json:"meter,omitzero"`
 
-	// ReadOnly is FND's update control: what only a new site document may change.
-	ReadOnly []string `json:"read_only,omitempty"`
-	Parameters
+	details *Details // nil for none
 }
 
 // Fed reports whether the point's values come from readings and commands alone.
@@ -84,7 +81,7 @@ func (p *Point) StateIndex(text string) (int, bool) {
 // AlarmStates returns the indices of the states that raise an alarm. Each may be named by its text or
 // its index; unknown lists those that are neither.
 func (p *Point) AlarmStates() (indices []int, unknown []string) {
-	for _, name := range p.Alarm.States {
+	for _, name := range p.Parameters().Alarm.States {
 		i, ok := p.StateIndex(name)
 		if n, err := strconv.Atoi(name); !ok && err == nil {
 			i, ok = n, p.StateText(float64(n)) != ""
@@ -187,5 +184,5 @@ func (p *Point) ReadingScale() point.Scale {
 	if !p.Fed() || p.Kind.HasStates() {
 		return point.Scale{}
 	}
-	return p.Scaling()
+	return p.Parameters().Scaling()
 }

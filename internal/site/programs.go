@@ -97,8 +97,8 @@ func (s *scope) Target(siteID, address string) (program.Target, error) {
 func (p *Point) AsTarget() program.Target {
 	writable := p.Fed() || p.Calculate.Counts() != ""
 	return program.Target{
-		Target: script.Target{Kind: p.Kind, ActualWritable: writable && !slices.Contains(p.ReadOnly, "actual")},
-		States: p.StateTexts(), Range: p.Range,
+		Target: script.Target{Kind: p.Kind, ActualWritable: writable && !slices.Contains(p.ReadOnly(), "actual")},
+		States: p.StateTexts(), Range: p.Parameters().Range,
 	}
 }
 

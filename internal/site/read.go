@@ -40,6 +40,7 @@ func (l Library) check(doc *Document, report *document.Report, drivers driver.Ca
 	c := checker{doc: doc, report: report, drivers: drivers}
 	c.checkSite()
 	c.checkPrograms(l)
+	doc.shareDetails()
 	return report.Err()
 }
 
@@ -53,6 +54,7 @@ func (l Library) Restore(data []byte) (*Document, error) {
 	err := doc.loadZone()
 	l.Site = nil // it may not have been restored yet
 	doc.compile(l, report)
+	doc.shareDetails()
 	return doc, err
 }
 

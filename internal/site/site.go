@@ -68,8 +68,8 @@ func (d *Document) Device(id string) *Device {
 
 // PollInterval returns how often a point is read, which is 0 for one that has no device.
 func (d *Document) PollInterval(p *Point) time.Duration {
-	if p.Internal() || p.Query != 0 {
-		return p.Query.Std()
+	if p.Internal() || p.Parameters().Query != 0 {
+		return p.Parameters().Query.Std()
 	}
 	if device := d.Device(p.Device); device != nil {
 		return device.PollInterval()
@@ -122,8 +122,8 @@ func (d *Document) Bindings() []Binding {
 		if b := byID[p.Device]; b != nil && !p.Internal() {
 			b.Points = append(b.Points, i)
 			b.Config.Points = append(b.Config.Points, driver.Point{
-				Address: p.Address, Kind: p.Kind, Unit: p.Unit.Symbol, States: p.StateTexts(), Scaled: len(p.Scale) > 0,
-				Source: p.Source, Target: p.Target, Poll: p.Query.Std(), Differences: p.Meter.Differences != 0,
+				Address: p.Address, Kind: p.Kind, Unit: p.Unit.Symbol, States: p.StateTexts(), Scaled: len(p.Parameters().Scale) > 0,
+				Source: p.Source, Target: p.Target, Poll: p.Parameters().Query.Std(), Differences: p.Meter().Differences != 0,
 			})
 		}
 	}

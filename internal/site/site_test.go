@@ -68,7 +68,7 @@ func TestTextsStayAsTheyAreWritten(t *testing.T) {
 	if doc.ID != "0042" || doc.Points[2].StateText(0) != "NO" || doc.Zone().String() != "Europe/Berlin" {
 		t.Errorf("id %q, first state %q, zone %s", doc.ID, doc.Points[2].StateText(0), doc.Zone())
 	}
-	if p := doc.Points[1]; p.Address != "TR" || p.Unit.Symbol != "°C" || *p.Limits.AlarmHigh != 90 {
+	if p := doc.Points[1]; p.Address != "TR" || p.Unit.Symbol != "°C" || *p.Parameters().Limits.AlarmHigh != 90 {
 		t.Errorf("the merged point is %+v", p)
 	}
 	if c := doc.Bindings()[0].Config; c.Options["unit"] != "3" || c.Timeout != 2*time.Second || len(c.Points) != 2 {

@@ -78,7 +78,7 @@ func meterPage(doc *site.Document, p *site.Point, v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			if p.Meter.Virtual == nil {
+			if p.Meter().Virtual == nil {
 				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "<span class=\"muted\">")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
@@ -305,7 +305,7 @@ func meterPage(doc *site.Document, p *site.Point, v view) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			if p.Meter.Virtual != nil {
+			if p.Meter().Virtual != nil {
 				templ_7745c5c3_Err = settings(doc, p).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err

@@ -39,7 +39,7 @@ func (p pages) targets(ctx context.Context, siteID string) (*site.Document, []ta
 	}
 	for _, byHand := range []bool{true, false} {
 		for i := range doc.Points {
-			if m := &doc.Points[i]; m.Kind == point.Counter && m.Meter.Virtual == nil && centre.ReadByHand(m) == byHand {
+			if m := &doc.Points[i]; m.Kind == point.Counter && m.Meter().Virtual == nil && centre.ReadByHand(m) == byHand {
 				all = append(all, target{meters, m.Address, m.Title(), ui.MeterPath(siteID, m.Address)})
 			}
 		}

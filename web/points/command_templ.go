@@ -361,7 +361,7 @@ func numberEntry(p *site.Point) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		}
-		if p.Kind == point.Counter || p.Range != nil && p.Range[0] >= 0 {
+		if p.Kind == point.Counter || p.Parameters().Range != nil && p.Parameters().Range[0] >= 0 {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 31, " inputmode=\"decimal\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err

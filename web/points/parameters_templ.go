@@ -154,7 +154,7 @@ func parameters(p *site.Point, editable bool) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			for _, f := range g.fields {
-				templ_7745c5c3_Err = parameter(f, slices.Contains(p.ReadOnly, strings.TrimPrefix(f.key, "limits."))).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = parameter(f, slices.Contains(p.ReadOnly(), strings.TrimPrefix(f.key, "limits."))).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

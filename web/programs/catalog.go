@@ -36,7 +36,7 @@ func CatalogOf(doc *site.Document) Catalog {
 	c := Catalog{Points: []catalogPoint{}, Programs: []string{}, Words: script.Words(), Variables: script.SystemVariables()}
 	for i := range doc.Points {
 		p := &doc.Points[i]
-		entry := catalogPoint{Address: p.Address, Text: p.Text, Kind: p.Kind.String(), Unit: p.Unit.Symbol, Range: p.Range}
+		entry := catalogPoint{Address: p.Address, Text: p.Text, Kind: p.Kind.String(), Unit: p.Unit.Symbol, Range: p.Parameters().Range}
 		if p.Kind.HasStates() {
 			entry.States = p.StateTexts()
 		}

@@ -150,10 +150,10 @@ points:
 	ours := centre.Document()
 	drivertest.Eventually(t, "the parameters and the profile", func() bool {
 		theirs := r.Document()
-		return theirs.Points[3].Store == ours.Points[0].Store && theirs.Points[0].Flicker == ours.Points[1].Flicker &&
-			theirs.Points[0].Report == "immediate" && fmt.Sprint(theirs.Link) == fmt.Sprint(ours.Link)
+		return theirs.Points[3].Parameters().Store == ours.Points[0].Parameters().Store && theirs.Points[0].Parameters().Flicker == ours.Points[1].Parameters().Flicker &&
+			theirs.Points[0].Parameters().Report == "immediate" && fmt.Sprint(theirs.Link) == fmt.Sprint(ours.Link)
 	})
-	if got := r.Document().Points[3].Range; len(got) != 2 {
+	if got := r.Document().Points[3].Parameters().Range; len(got) != 2 {
 		t.Errorf("the node's own range is %v", got)
 	}
 	r.Set("STELL", 23)

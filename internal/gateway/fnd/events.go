@@ -85,7 +85,7 @@ func (s *service) begin() {
 		if !p.config.Fed() && p.config.Kind != point.Counter {
 			standing.Time, standing.Status = now, standing.Status&^point.Events
 		}
-		if standing.Good() && p.config.Mask == 0 && standing.Time > aliveAt && !s.buffer.hasHad(i) {
+		if standing.Good() && p.config.Parameters().Mask == 0 && standing.Time > aliveAt && !s.buffer.hasHad(i) {
 			s.buffer.add(i, fndmap.Keep(p.tables, standing), standing.Time)
 		}
 	}
@@ -146,11 +146,11 @@ func (s *service) observe(index int, sample point.Sample, written bool) {
 	if reset {
 		p.resetAt, events = sample.Time, events|fnd.Reset
 	}
-	if report := p.config.Report; written && !told.Type.HasStates() && sample.Good() && sample.Time >= p.seen.Time && report != "" && report != site.ReportBuffered {
+	if report := p.config.Parameters().Report; written && !told.Type.HasStates() && sample.Good() && sample.Time >= p.seen.Time && report != "" && report != site.ReportBuffered {
 		told, events = fndmap.Show(told, sample), events|fnd.Triggered
 		told.Info &^= told.Type.Transient()
 	}
-	if events &= unmasked(told); events == 0 || p.config.Hidden {
+	if events &= unmasked(told); events == 0 || p.config.Parameters().Hidden {
 		return
 	}
 	told.Info |= events & told.Type.Transient()

@@ -89,8 +89,8 @@ func (s *service) setParameters(draft *site.Document, priority uint8, place stri
 	if err != nil {
 		return err
 	}
-	if int(priority) < p.Access.Priority {
-		return fnd.LowPriority(uint8(p.Access.Priority))
+	if int(priority) < p.Parameters().Access.Priority {
+		return fnd.LowPriority(uint8(p.Parameters().Access.Priority))
 	}
 	set := fndmap.Parameters(place, p)
 	change(&set)

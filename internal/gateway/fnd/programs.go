@@ -191,8 +191,8 @@ func (s *service) setProgram(draft *site.Document, codec fnd.Codec, c change) er
 	// command from its sender could not.
 	for _, ref := range compiled[i].Writes() {
 		for j := range draft.Points {
-			if own := &draft.Points[j]; own.Access.Priority > int(c.Priority) && script.Matches(ref.Address, own.Address) {
-				return fnd.LowPriority(uint8(own.Access.Priority))
+			if own := &draft.Points[j]; own.Parameters().Access.Priority > int(c.Priority) && script.Matches(ref.Address, own.Address) {
+				return fnd.LowPriority(uint8(own.Parameters().Access.Priority))
 			}
 		}
 	}

@@ -107,7 +107,7 @@ func (c *clue) classify() {
 	n["WISH"] = plain && wish
 	n["TEMPWISH"] = plain && wish && (n["temperature"] || p.Unit.Symbol == "" && n["setpoint"] && !n.meet("pressure|co2|humidity|curve|speed"))
 	n["SHARE"] = plain && !n["humidity"] && (n["percent"] || p.Unit.Symbol == "" && n.meet("position|speed !temperature"))
-	n["FAULT"] = p.Kind == point.Signal && (n["fault"] || len(p.Alarm.States) > 0) && !n["frost"]
+	n["FAULT"] = p.Kind == point.Signal && (n["fault"] || len(p.Parameters().Alarm.States) > 0) && !n["frost"]
 	n["STATE"] = p.Kind == point.Signal && !n["FAULT"] && !n.meet("manual|mode|frost|command")
 	n["SWITCH"] = p.Kind == point.Switch && !n["fault"]
 	n["ONOFF"] = n["SWITCH"] && len(p.StateTexts()) == 2 && !n.meet("manual|mode")

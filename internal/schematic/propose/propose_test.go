@@ -26,7 +26,7 @@ func siteOf(list string) (in *schematic.Context, expected []string) {
 		p := site.Point{Address: cells[0], Text: cells[1], Kind: point.Signal}
 		switch unit, wish := strings.CutPrefix(cells[2], "="); {
 		case unit == "fault":
-			p.Alarm.States = []string{"EIN"}
+			p.SetParameters(site.Parameters{Alarm: site.Alarm{States: []string{"EIN"}}})
 		case unit == "switch":
 			p.Kind = point.Switch
 		case wish:

@@ -61,7 +61,7 @@ func New(id string, seed uint64) (*Building, error) {
 // Simulates reports whether a point is one of the building's, and its values still mean what the building's do.
 func (b *Building) Simulates(p *site.Point) bool {
 	return slices.ContainsFunc(b.doc.Points, func(own site.Point) bool {
-		return simulated(&own) && own.Address == p.Address && own.Kind == p.Kind && own.Device == p.Device && own.Source == p.Source && len(p.Scale) == 0
+		return simulated(&own) && own.Address == p.Address && own.Kind == p.Kind && own.Device == p.Device && own.Source == p.Source && len(p.Parameters().Scale) == 0
 	})
 }
 
