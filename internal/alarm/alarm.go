@@ -23,6 +23,12 @@ const ConditionChannelFailing record.Condition = "channel_failing"
 // ConditionDiskLow stands while the disk with the data folder is nearly full.
 const ConditionDiskLow record.Condition = "disk_low"
 
+// ConditionDiskFull stands while that disk is full or fails.
+const ConditionDiskFull record.Condition = "disk_full"
+
+// ConditionRecordsLost comes and goes at once when the centre has lost values or records.
+const ConditionRecordsLost record.Condition = "records_lost"
+
 // chatterTime is how soon a condition must return to count as the same alarm, even if acknowledged.
 const chatterTime = time.Minute
 

@@ -28,6 +28,8 @@ var sentences = map[record.Condition]string{
 	record.ConditionNightFlow:          "water has been flowing all night",
 	record.ConditionShortCycling:       "starting too often",
 	ConditionDiskLow:                   "the data folder's disk is nearly full",
+	ConditionDiskFull:                  "the data folder's disk is full or fails",
+	ConditionRecordsLost:               "data was lost before it reached the database",
 	ConditionChannelFailing:            "notifications cannot be delivered",
 }
 

@@ -19,6 +19,17 @@ const (
 // setSystemAlarm raises or clears an alarm of the centre itself. Saying the same again changes nothing.
 func (c *Centre) setSystemAlarm(ctx context.Context, condition record.Condition, subject, detail string, standing bool) error {
 	now := time.Now()
+	changed, err := c.alarms.Record(ctx, now, alarm.Report{Site: alarm.NoSite, Alarm: systemAlarm(now, condition, subject, detail, standing)})
+	return c.publishAlarms(ctx, changed, err)
+}
+
+// spoolSystemAlarm is setSystemAlarm by way of the spool, for an alarm about this server.
+func (c *Centre) spoolSystemAlarm(condition record.Condition, detail string, standing bool) error {
+	_, err := c.spool.Append(record.AppendAlarm(nil, alarm.NoSite, systemAlarm(time.Now(), condition, "lzh", detail, standing)))
+	return err
+}
+
+func systemAlarm(now time.Time, condition record.Condition, subject, detail string, standing bool) record.Alarm {
 	detail = strings.ToValidUTF8(strings.ReplaceAll(detail, "\x00", ""), "\uFFFD") // often another server's words
 	news := record.Alarm{
 		Cause: record.Cause{Device: subject, Condition: condition},
@@ -27,8 +38,7 @@ func (c *Centre) setSystemAlarm(ctx context.Context, condition record.Condition,
 	if standing {
 		news.Severity = record.SeverityAlarm
 	}
-	changed, err := c.alarms.Record(ctx, now, alarm.Report{Site: alarm.NoSite, Alarm: news})
-	return c.publishAlarms(ctx, changed, err)
+	return news
 }
 
 // sweepAlarms begins and ends holds when they are due, until ctx ends.

@@ -25,6 +25,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/logbook"
 	"github.com/lzh-scada/lzh/internal/meterstore"
 	"github.com/lzh-scada/lzh/internal/notify"
+	"github.com/lzh-scada/lzh/internal/ration"
 	"github.com/lzh-scada/lzh/internal/receiver"
 	"github.com/lzh-scada/lzh/internal/runner"
 	"github.com/lzh-scada/lzh/internal/schematic"
@@ -43,6 +44,7 @@ const settlePatience = 3 * time.Second
 type Config struct {
 	Pool       *pgxpool.Pool // of a migrated database
 	SpoolDir   string
+	DiskFull   func() bool // optional: whether the database has room only for alarms and commands
 	Drivers    driver.Catalog
 	AdminToken string        // optional
 	Provider   *sso.Provider // optional
@@ -54,6 +56,8 @@ type Centre struct {
 	log          *slog.Logger
 	pool         *pgxpool.Pool
 	spool        *spool.Spool
+	ration       *ration.Spool // the spool as the sites write to it
+	diskFull     func() bool
 	receiver     *receiver.Receiver
 	env          runner.Env
 	installation string // names the database
@@ -119,13 +123,14 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 	if err := c.openSpool(ctx, config.SpoolDir); err != nil {
 		return nil, err
 	}
-	c.env = runner.Env{Drivers: config.Drivers, Lines: &transport.Lines{}, Spool: c.spool, Log: config.Log}
+	c.ration, c.diskFull = ration.New(c.spool, c.log), config.DiskFull
+	c.env = runner.Env{Drivers: config.Drivers, Lines: &transport.Lines{}, Spool: c.ration, Log: config.Log}
 	c.env.Dir, c.env.Edit = filepath.Join(filepath.Dir(config.SpoolDir), "protocols"), c.editForGateway
 
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	c.stop = stop
 	c.background.Go(func() { c.receiver.Run(running) })
-	c.background.Go(func() { c.history.Run(running) })
+	c.background.Go(func() { c.history.Run(running, c.databaseFull) })
 	c.background.Go(func() { c.watchHealth(running) })
 	c.background.Go(func() { c.sweepAlarms(running) })
 	if err := c.startSites(ctx); err != nil {
@@ -178,6 +183,7 @@ func (c *Centre) Close() error {
 		stopping.Go(s.Stop)
 	}
 	stopping.Wait()
+	c.passOnHeld()
 	c.settle(context.Background())
 	c.stop()
 	c.background.Wait()

@@ -22,7 +22,7 @@ var errDatabaseAway = fault.New(fault.Unavailable, "the database cannot be reach
 // Health says what of the centre does not work.
 type Health struct {
 	DatabaseAway bool `json:"database_away" doc:"New history and alarms wait in the spool"`
-	SpoolFailing bool `json:"spool_failing" doc:"The spool cannot write to disk"`
+	SpoolFailing bool `json:"spool_failing" doc:"The data folder's disk is full or fails"`
 }
 
 type health struct {
@@ -51,7 +51,7 @@ func (c *Centre) watchHealth(ctx context.Context) {
 
 func (c *Centre) checkHealth(ctx context.Context) {
 	before := c.Health()
-	c.health.spoolFailing.Store(c.spool.Stats().WriteError != nil)
+	c.health.spoolFailing.Store(c.spool.Stats().WriteError != nil || c.ration.Holding())
 	pinging, cancel := context.WithTimeout(ctx, pingPatience)
 	defer cancel()
 	err := c.pool.Ping(pinging)
@@ -91,6 +91,7 @@ func Explain(err error) error {
 type Figures struct {
 	Health
 	ValuesStored        uint64 // since the start
+	ValuesLost          uint64 // since the start, for want of room
 	Sites               int
 	Points, DevicesAway int
 	OpenAlarms          int
@@ -101,6 +102,7 @@ type Figures struct {
 // Figures returns the centre's counts. They name no site.
 func (c *Centre) Figures() Figures {
 	f := Figures{Health: c.Health(), ValuesStored: c.receiver.Values() + c.imported.Load(), Spool: c.spool.Stats(), Disk: c.disk()}
+	f.ValuesLost, f.Spool.BacklogBytes = c.ration.Dropped(), f.Spool.BacklogBytes+c.ration.HeldBytes()
 	for _, s := range c.sites.all() {
 		f.Sites++
 		f.Points += len(s.document.Load().Points)

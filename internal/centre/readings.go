@@ -85,6 +85,9 @@ func (c *Centre) store(ctx context.Context, s *runningSite, all []point.Series, 
 	if err := c.needDatabase(ctx); err != nil {
 		return err
 	}
+	if c.databaseFull() {
+		return errDiskFull
+	}
 	if err := c.history.Import(ctx, s.Key(), all); err != nil {
 		return err
 	}

@@ -58,8 +58,9 @@ const shrinkIndex = `
 	EXCEPTION WHEN lock_not_available OR insufficient_privilege THEN NULL;
 	END $$`
 
-// Run compacts in the background until ctx ends. It logs when that starts to fail and when it works again.
-func (s *Store) Run(ctx context.Context) {
+// Run compacts in the background until ctx ends, but not while paused says so. It logs when that starts to fail and
+// when it works again.
+func (s *Store) Run(ctx context.Context, paused func() bool) {
 	ticker := time.NewTicker(s.checkEvery)
 	defer ticker.Stop()
 	failing := false
@@ -68,6 +69,9 @@ func (s *Store) Run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
+		}
+		if paused() {
+			continue
 		}
 		err := s.compact(ctx, s.foldValues, s.maxAge)
 		switch {

@@ -260,7 +260,7 @@ func TestRunReportsAnOutageOnceAndGoesOn(t *testing.T) {
 	stopped := make(chan struct{})
 	go func() {
 		defer close(stopped)
-		s.Run(ctx)
+		s.Run(ctx, func() bool { return false })
 	}()
 	failure, recovery := <-lines, <-lines
 	cancel()

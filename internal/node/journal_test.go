@@ -8,8 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"pgregory.net/rapid"
-
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
 )
@@ -78,7 +76,7 @@ func TestAFullSpoolDropsTheOldestValuesAndMarksTheHole(t *testing.T) {
 	if samples[0].Value != 1 || !samples[1].Equal(point.Gap(2)) || resumed < 700 || len(samples) != 3+1000-resumed || samples[len(samples)-1].Value != 1000 {
 		t.Errorf("%d samples, from %v", len(samples), samples[:4])
 	}
-	if want := (&loss{Values: uint64(resumed - 2), From: 2, To: point.Millis(resumed - 1)}).String(); records[2].Alarm.Facts.Detail != want {
+	if want := (&loss{Remnant: record.Remnant{Values: uint64(resumed - 2), From: 2, To: point.Millis(resumed - 1)}}).String(); records[2].Alarm.Facts.Detail != want {
 		t.Errorf("it reports %q, want %q", records[2].Alarm.Facts.Detail, want)
 	}
 	if backlog := j.snapshot().backlog(); backlog != 0 {
@@ -102,36 +100,6 @@ func TestAlarmsAreDroppedLastAndTheirStateIsToldAgain(t *testing.T) {
 		!strings.Contains(records[1].Alarm.Facts.Detail, "200 alarm transitions") {
 		t.Errorf("got %+v, %+v and %v", a, records[1].Alarm, samples)
 	}
-}
-
-// What is kept of dropped samples must never read as a value that the point did not have.
-func TestWhatIsKeptIsTrue(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		l, all := &loss{Kept: keptSamples{}}, []point.Sample(nil)
-		for at, set := range rapid.SliceOfN(rapid.Bool(), 1, 300).Draw(t, "set") {
-			s := point.Sample{Time: point.Millis(at + 1), Value: float64(at)}
-			if set {
-				s.Status = point.Discontinuity
-			}
-			all = append(all, s)
-			l.add(record.Record{Values: []byte{}}, []point.Keyed{{Sample: s}})
-		}
-		kept, genuine := l.Kept[0], 0
-		for _, s := range all {
-			i, exact := slices.BinarySearchFunc(kept, s.Time, func(k point.Sample, at point.Millis) int { return int(k.Time - at) })
-			if !exact {
-				i--
-			}
-			if kept[i].Equal(s) {
-				genuine++
-			} else if kept[i].HasValue() || len(kept) < maxKept && s.Status.Has(point.Discontinuity) {
-				t.Fatalf("%+v reads as %+v", s, kept[i])
-			}
-		}
-		if !kept[len(kept)-1].Equal(all[len(all)-1]) || int(l.Values) != len(all)-genuine || len(kept) > maxKept+1 {
-			t.Fatalf("kept %d, of which %d are real, and counted %d lost", len(kept), genuine, l.Values)
-		}
-	})
 }
 
 func TestAPowerCutCostsOnlyTheTornRecord(t *testing.T) {

@@ -1,48 +1,24 @@
 package node
 
 import (
-	"encoding/base64"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"syscall"
-	"time"
 
-	"github.com/lzh-scada/lzh/internal/batch"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
 )
 
-const (
-	// maxKept is how many samples of one point outlast being dropped.
-	maxKept = 100
-	// segmentBytes is what must be dropped before a file of the spool can go.
-	segmentBytes = 8 << 20
-)
+// segmentBytes is what must be dropped before a file of the spool can go.
+const segmentBytes = 8 << 20
 
-// loss is what a full spool has dropped. History holds a value until the next one, so a hole must be marked or it
-// would read as a value that stood still.
+// loss is what a full spool has dropped.
 type loss struct {
-	Values  uint64         `json:"values"`
-	From    point.Millis   `json:"from"`
-	To      point.Millis   `json:"to"`
+	record.Remnant
 	Records uint64         `json:"records"`
 	Alarms  uint64         `json:"alarms"`
 	Causes  []record.Cause `json:"causes,omitempty"`
-	// Kept has each point's first and last sample, those at which a counter was set or overflowed, and gaps between.
-	Kept keptSamples `json:"kept"`
-}
-
-type keptSamples map[point.Key][]point.Sample
-
-func (k keptSamples) all() (samples []point.Keyed) {
-	for _, key := range slices.Sorted(maps.Keys(k)) {
-		for _, s := range k[key] {
-			samples = append(samples, point.Keyed{Key: key, Sample: s})
-		}
-	}
-	return samples
 }
 
 func (l *loss) clone() *loss {
@@ -50,10 +26,7 @@ func (l *loss) clone() *loss {
 		return nil
 	}
 	c := *l
-	c.Causes, c.Kept = slices.Clone(l.Causes), make(keptSamples, len(l.Kept))
-	for key, samples := range l.Kept {
-		c.Kept[key] = slices.Clone(samples)
-	}
+	c.Causes, c.Remnant = slices.Clone(l.Causes), l.Clone()
 	return &c
 }
 
@@ -66,28 +39,11 @@ func (l *loss) add(r record.Record, samples []point.Keyed) {
 	case r.Values == nil && r.Alive == nil:
 		l.Records++
 	}
-	for _, s := range samples {
-		kept := l.Kept[s.Key]
-		if n := len(kept); n >= maxKept || n > 1 && !kept[n-1].Status.Has(point.Discontinuity) {
-			lost := kept[n-1]
-			if l.Values++; l.From == 0 || lost.Time < l.From {
-				l.From = lost.Time
-			}
-			l.To = max(l.To, lost.Time)
-			if kept = kept[:n-1]; !kept[n-2].Equal(point.Gap(kept[n-2].Time)) {
-				kept = append(kept, point.Gap(lost.Time))
-			}
-		}
-		l.Kept[s.Key] = append(kept, s.Sample)
-	}
+	l.Drop(samples)
 }
 
 func (l *loss) String() string {
-	text := fmt.Sprintf("%d values", l.Values)
-	if l.Values > 0 {
-		text += fmt.Sprintf(" from %s to %s", l.From.Time().Format(time.RFC3339), l.To.Time().Format(time.RFC3339))
-	}
-	return fmt.Sprintf("%s, %d other records and %d alarm transitions", text, l.Records, l.Alarms)
+	return fmt.Sprintf("%s, %d other records and %d alarm transitions", &l.Remnant, l.Records, l.Alarms)
 }
 
 // trim drops the oldest records that have not been delivered, if the spool is over its limit or the disk is full.
@@ -127,7 +83,7 @@ func (j *journal) trim(limit int64) error {
 func (j *journal) lose(r record.Record, samples []point.Keyed) {
 	if j.Loss == nil {
 		j.log.Error("the spool is full; its oldest records are dropped")
-		j.Loss = &loss{Kept: keptSamples{}}
+		j.Loss = &loss{}
 	}
 	j.Loss.add(r, samples)
 }
@@ -141,8 +97,8 @@ func (j *journal) reportLoss(now point.Millis) {
 		return
 	}
 	put := func(lane int, payload []byte) { _, _ = j.appendTo(lane, payload) } // the spool logs and counts what it loses
-	for samples := range slices.Chunk(l.Kept.all(), 10_000) {
-		put(recordLane, record.AppendValues(nil, j.Site, samples))
+	for payload := range l.AsRecords(j.Site) {
+		put(recordLane, payload)
 	}
 	if l.Records > 0 {
 		past := j.past()
@@ -166,23 +122,4 @@ func (j *journal) reportLoss(now point.Millis) {
 	put(alarmLane, record.AppendAlarm(nil, j.Site, raised))
 	put(alarmLane, record.AppendAlarm(nil, j.Site, alarm))
 	put(recordLane, record.AppendLog(nil, j.Site, record.Log{Time: now, Text: "the node's spool was full, and dropped " + l.String()}))
-}
-
-// MarshalText stores the samples as a batch, since JSON has no NaN.
-func (k keptSamples) MarshalText() ([]byte, error) {
-	return base64.StdEncoding.AppendEncode(nil, batch.Append(nil, k.all())), nil
-}
-
-// UnmarshalText undoes MarshalText.
-func (k *keptSamples) UnmarshalText(text []byte) error {
-	data, err := base64.StdEncoding.AppendDecode(nil, text)
-	if err != nil {
-		return err
-	}
-	samples, err := batch.Decode(nil, data)
-	*k = keptSamples{}
-	for _, s := range samples {
-		(*k)[s.Key] = append((*k)[s.Key], s.Sample)
-	}
-	return err
 }

@@ -11,6 +11,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -39,6 +40,7 @@ type Embedded struct {
 	binaries   string
 	url        string
 	disposable bool
+	reserve    *reserve // optional
 	log        *slog.Logger
 
 	cancel  context.CancelFunc
@@ -66,6 +68,9 @@ func StartEmbedded(ctx context.Context, dir string, log *slog.Logger, options ..
 	for _, option := range options {
 		option(e)
 	}
+	if e.reserve != nil {
+		e.reserve.review()
+	}
 	server, err := e.firstLaunch(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("start PostgreSQL in %s: %w", dir, errors.Join(err, f.close()))
@@ -73,7 +78,13 @@ func StartEmbedded(ctx context.Context, dir string, log *slog.Logger, options ..
 	ctx, e.cancel = context.WithCancel(context.WithoutCancel(ctx))
 	go func() {
 		defer close(e.stopped)
-		e.stopErr = errors.Join(e.supervise(ctx, server), f.close())
+		var keeping sync.WaitGroup
+		if e.reserve != nil {
+			keeping.Go(func() { e.reserve.keep(ctx) })
+		}
+		err := e.supervise(ctx, server)
+		keeping.Wait()
+		e.stopErr = errors.Join(err, f.close())
 	}()
 	return e, nil
 }

@@ -1,6 +1,8 @@
 package postgres
 
 import (
+	"errors"
+	"os"
 	"strings"
 	"syscall"
 
@@ -23,4 +25,16 @@ func limitSilence(network, _ string, conn syscall.RawConn) error {
 		// Without the option the connection still works, and its death is noticed later.
 		_ = unix.SetsockoptInt(int(fd), unix.IPPROTO_TCP, unix.TCP_USER_TIMEOUT, int(silenceLimit.Milliseconds()))
 	})
+}
+
+// allocate creates a file that takes up room without being written. If that fails, the file stays empty.
+func allocate(path string, size int64) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o600)
+	if err != nil {
+		return err
+	}
+	if err = unix.Fallocate(int(file.Fd()), 0, 0, size); err != nil {
+		err = errors.Join(err, file.Truncate(0))
+	}
+	return errors.Join(err, file.Close())
 }

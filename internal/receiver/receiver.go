@@ -4,6 +4,7 @@ package receiver
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"sync/atomic"
@@ -61,8 +62,8 @@ func Open(ctx context.Context, from *spool.Spool, to Stores, log *slog.Logger) (
 	if err != nil {
 		return nil, fmt.Errorf("write to the spool: %w", err)
 	}
-	// A cursor at or past the mark means that the spool was put back from a copy. Left there, it
-	// would have new records taken for ones already seen.
+	// A cursor at or past the mark means that the spool was put back from a copy, or was delivered from
+	// memory until a crash. Left there, it would have new records taken for ones already seen.
 	var cursor uint64
 	err = to.Pool.QueryRow(ctx, `
 		INSERT INTO spool_cursors AS c (spool, sequence) VALUES ($1, 0)
@@ -96,7 +97,7 @@ func (r *Receiver) Run(ctx context.Context) {
 }
 
 func (r *Receiver) deliverNext(ctx context.Context) error {
-	records, err := r.spool.Read(ctx, r.delivered.Load(), batchBytes)
+	records, err := r.spool.ReadEvenUnwritten(ctx, r.delivered.Load(), batchBytes)
 	if err != nil {
 		return err
 	}
@@ -116,7 +117,7 @@ func (r *Receiver) deliverNext(ctx context.Context) error {
 func (r *Receiver) Settle(ctx context.Context) error {
 	last, moved := r.spool.Last(), make(chan struct{}, 1)
 	defer r.watchers.Watch(moved)()
-	if err := r.spool.Sync(ctx); err != nil {
+	if err := r.spool.Sync(ctx); errors.Is(err, spool.ErrClosed) { // what the disk refuses is delivered from memory
 		return err
 	}
 	for r.delivered.Load() < last {

@@ -108,6 +108,11 @@ func AppendAudit(dst []byte, entry Audit) []byte {
 // AppendMark appends a record that says nothing. Once it is delivered, all before it are.
 func AppendMark(dst []byte) []byte { return appendHead(dst, typeMark, 0) }
 
+// IsHistory reports whether a record is one of values or a sign of life.
+func IsHistory(data []byte) bool {
+	return len(data) > 0 && (data[0] == typeValues || data[0] == typeAlive)
+}
+
 func appendHead(dst []byte, recordType byte, site point.SiteKey) []byte {
 	return binary.AppendUvarint(append(dst, recordType), uint64(site))
 }

@@ -64,7 +64,7 @@ func ready(c *centre.Centre) http.HandlerFunc {
 		case health.DatabaseAway:
 			http.Error(w, "the database cannot be reached", http.StatusServiceUnavailable)
 		case health.SpoolFailing:
-			http.Error(w, "the spool cannot write to disk", http.StatusServiceUnavailable)
+			http.Error(w, "the data folder's disk is full or fails", http.StatusServiceUnavailable)
 		default:
 			_, _ = io.WriteString(w, "ready\n")
 		}

@@ -25,6 +25,7 @@ func metrics(c *centre.Centre, refuse gate.Refuser) http.HandlerFunc {
 			func() float64 { return float64(value(*figures.Load())) }))
 	}
 	counter("lzh_values_stored_total", "Values committed to history.", func(f centre.Figures) uint64 { return f.ValuesStored })
+	counter("lzh_values_lost_total", "Values dropped for want of room on the disk.", func(f centre.Figures) uint64 { return f.ValuesLost })
 	counter("lzh_spool_lost_records_total", "Records that the spool could not keep.", func(f centre.Figures) uint64 { return f.Spool.Lost })
 	gauge("lzh_spool_backlog_bytes", "Spooled records that the database does not have yet.", func(f centre.Figures) int64 { return f.Spool.BacklogBytes })
 	gauge("lzh_sites", "Running sites.", func(f centre.Figures) int64 { return int64(f.Sites) })

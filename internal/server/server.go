@@ -88,12 +88,13 @@ func (s *Server) open(ctx context.Context, config Config) (err error) {
 	s.closers = append(s.closers, func() error { _ = s.listener.Close(); return nil }) // Serve may have closed it
 
 	url := config.DatabaseURL
+	var diskFull func() bool
 	if url == "" {
-		embedded, err := postgres.StartEmbedded(ctx, filepath.Join(config.DataDir, postgres.FolderName), s.log)
+		embedded, err := postgres.StartEmbedded(ctx, filepath.Join(config.DataDir, postgres.FolderName), s.log, postgres.Reserved())
 		if err != nil {
 			return err
 		}
-		s.closers, url = append(s.closers, embedded.Stop), embedded.URL()
+		s.closers, url, diskFull = append(s.closers, embedded.Stop), embedded.URL(), embedded.DiskFull
 	}
 	pool, err := s.connect(ctx, url)
 	if err != nil {
@@ -114,7 +115,7 @@ func (s *Server) open(ctx context.Context, config Config) (err error) {
 
 	s.Centre, err = centre.Open(ctx, centre.Config{
 		Pool: pool, SpoolDir: filepath.Join(config.DataDir, "spool"), Drivers: drivers.All(), AdminToken: config.AdminToken,
-		Provider: config.Provider, Log: s.log,
+		Provider: config.Provider, DiskFull: diskFull, Log: s.log,
 	})
 	if err == nil {
 		s.closers = append(s.closers, s.Centre.Close)

@@ -78,8 +78,15 @@ func (v view) end(i int) uint64 {
 // returns as many as fit into maxBytes with their headers, and always at least one. The records are
 // the caller's. They can be read again until they are released.
 func (s *Spool) Read(ctx context.Context, after uint64, maxBytes int) ([]Record, error) {
+	return s.read(ctx, after, maxBytes, false)
+}
+
+func (s *Spool) read(ctx context.Context, after uint64, maxBytes int, evenUnwritten bool) ([]Record, error) {
 	for {
 		records, grown, err := s.readDurable(after, maxBytes)
+		if err == nil && len(records) == 0 && evenUnwritten {
+			records = s.unwritten(grown, after, maxBytes)
+		}
 		if err != nil || len(records) > 0 {
 			return records, err
 		}
@@ -140,7 +147,7 @@ func (s *Spool) Release(seq uint64) error {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.segments, s.released = s.segments[deleted:], released
+	s.segments, s.released, s.taken = s.segments[deleted:], released, max(s.taken, seq)
 	return err
 }
 

@@ -14,9 +14,9 @@ import (
 
 const (
 	formatVersion = "1"
-	// segmentSpan is more than the records that can be numbered while one segment is the newest:
-	// a full segment and two full buffers of empty records are under four million. After a crash
-	// the numbers go on this far from the newest segment's first, whatever is left of its content.
+	// segmentSpan is more than the numbers in one segment can span: no write starts in its second half,
+	// and two full buffers of empty records are under four million. After a crash the numbers go on
+	// this far from the newest segment's first, whatever is left of its content.
 	segmentSpan = 1 << 24
 	// readAhead is the least that a scanner reads at a time.
 	readAhead = 256 << 10

@@ -67,6 +67,7 @@ type Spool struct {
 	next     uint64    // the number of the next record
 	last     uint64
 	released position // where the first unreleased record is looked for
+	taken    uint64   // the highest number released, which may be that of a pending frame
 	lost     uint64
 	writeErr error
 	closed   bool
@@ -139,7 +140,13 @@ func (s *Spool) ID() string { return s.id }
 
 // Append copies a record into the spool and returns its number. The record is durable within about
 // 200 ms. While the disk fails, records wait in memory; when that is full, Append returns ErrFull.
-func (s *Spool) Append(payload []byte) (seq uint64, err error) {
+func (s *Spool) Append(payload []byte) (seq uint64, err error) { return s.append(payload, true) }
+
+// Offer is Append for a record that its caller can keep. It leaves a quarter of the memory to others, and a record
+// that it refuses does not count as lost.
+func (s *Spool) Offer(payload []byte) (seq uint64, err error) { return s.append(payload, false) }
+
+func (s *Spool) append(payload []byte, vital bool) (seq uint64, err error) {
 	if len(payload) > MaxPayload {
 		return 0, fmt.Errorf("%w: %d bytes, where the limit is %d", ErrTooLarge, len(payload), MaxPayload)
 	}
@@ -150,7 +157,10 @@ func (s *Spool) Append(payload []byte) (seq uint64, err error) {
 	if s.closed {
 		return 0, ErrClosed
 	}
-	if len(s.pending)+headerSize+len(payload) > s.memoryBytes {
+	switch size := len(s.pending) + headerSize + len(payload); {
+	case !vital && size > s.memoryBytes/4*3:
+		return 0, ErrFull
+	case size > s.memoryBytes:
 		s.lost++
 		return 0, errors.Join(ErrFull, s.writeErr)
 	}
@@ -220,6 +230,8 @@ func (s *Spool) Close() error {
 	err := s.flush()
 	if err == nil {
 		s.seal()
+	} else if s.taken == s.last {
+		err = nil // the reader has had it all
 	}
 	return errors.Join(err, s.writer.closeFile(), s.lock.Close())
 }

@@ -19,8 +19,9 @@ type writer struct {
 	stop     chan struct{}
 	stopped  chan struct{}
 
-	file *os.File // the newest segment; nil while a new one is due
-	size int64    // its durable bytes
+	file  *os.File // the newest segment; nil while a new one is due
+	first uint64   // its first number
+	size  int64    // its durable bytes
 }
 
 func (w *writer) closeFile() error {
@@ -74,42 +75,47 @@ func (s *Spool) writeUntilStopped() {
 // flush makes all pending frames durable.
 func (s *Spool) flush() error {
 	s.mu.Lock()
+	// Of the frames that were released from memory the last stays, so that the disk is tried until it works.
+	s.pending = s.framesFrom(s.taken)
 	frames := s.pending
 	s.mu.Unlock()
 	if len(frames) == 0 {
 		return nil
 	}
-	if err := s.noteWrite(s.write(frames)); err != nil {
-		return err
-	}
+	err := s.noteWrite(s.write(frames))
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	close(s.grown)
+	s.grown = make(chan struct{})
+	if err != nil {
+		return err
+	}
 	rest := s.pending[len(frames):]
 	if cap(s.pending) > keptBuffer {
 		s.pending = nil
 	}
 	s.pending = append(s.pending[:0], rest...)
 	s.segments[len(s.segments)-1].size = s.writer.size
-	close(s.grown)
-	s.grown = make(chan struct{})
 	return nil
 }
 
-// write puts frames at the end of the newest segment. After a failure the same bytes go to the same
+// write puts frames at the end of the newest segment. After a failure the next attempt goes to the same
 // place again, which also repairs what a failed fsync has dropped.
 func (s *Spool) write(frames []byte) error {
 	w := &s.writer
-	if w.file == nil || w.size >= s.segmentBytes {
-		first, _ := parseHeader(frames, s.salt)
+	first, _ := parseHeader(frames, s.salt)
+	if w.file == nil || w.size >= s.segmentBytes || first.seq-w.first >= segmentSpan/2 {
 		if err := s.startSegment(first.seq); err != nil {
 			return err
 		}
 	}
-	if _, err := w.file.WriteAt(frames, w.size); err != nil {
-		return err
+	_, err := w.file.WriteAt(frames, w.size)
+	if err == nil {
+		err = w.file.Sync()
 	}
-	if err := w.file.Sync(); err != nil {
+	if err != nil {
+		_ = w.file.Truncate(w.size) // the next attempt may be shorter, and a rest would read as damage
 		return err
 	}
 	w.size += int64(len(frames))
@@ -146,7 +152,7 @@ func (s *Spool) startSegment(first uint64) error {
 		syncParent(s.dir)
 	}
 	_ = s.writer.closeFile() // all of it is durable
-	s.writer.file, s.writer.size = file, 0
+	s.writer.file, s.writer.first, s.writer.size = file, first, 0
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.segments = append(s.segments, segment{first: first})
@@ -195,6 +201,6 @@ func (s *Spool) resume() error {
 		return errors.Join(err, file.Close())
 	}
 	s.next, newest.size = seal.seq, end
-	s.writer.file, s.writer.size = file, end
+	s.writer.file, s.writer.first, s.writer.size = file, newest.first, end
 	return nil
 }
