@@ -19,7 +19,7 @@ type Place struct {
 // stage is one step in deciding who is told what.
 type stage interface{ run(*round) }
 
-var chain = []stage{track{}, route{}, collect{}, fold{}, forget{}}
+var chain = []stage{rewind{}, track{}, route{}, collect{}, fold{}, forget{}}
 
 // memory is what one round leaves to the next.
 type memory struct {

@@ -35,6 +35,21 @@ func TestEscalationGoesOnUntilAcknowledged(t *testing.T) {
 		"7m0s crew escalation A", "7m0s guard escalation A")
 }
 
+func TestAClockSetBackHoldsUpNoStep(t *testing.T) {
+	r := newRig(t, escalating)
+	r.raise("A")
+	r.pass(time.Minute)
+	r.raise("B")
+	r.round()
+	r.now = r.now.Add(-time.Hour)
+	r.pass(2 * time.Minute)
+	r.want("30s crew alarm A", "-58m30s crew alarm B", "-57m30s boss escalation A", "-57m0s boss escalation B")
+	due, err := r.store.dueChannels(t.Context(), start.Add(-2*time.Hour))
+	if r.must(err); len(due) != 1 {
+		t.Errorf("after a further hour back, the channels %v have messages due", due)
+	}
+}
+
 func TestAStopOfLzhSkipsNoStep(t *testing.T) {
 	r := newRig(t, escalating)
 	r.raise("A")

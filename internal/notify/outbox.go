@@ -48,6 +48,8 @@ type Entry struct {
 const (
 	entryColumns = `id, created_at, receiver, channel, address, kind, content->>'subject', state, attempts, tried_at, error, resent_by`
 	isWaiting    = `state IN ('pending', 'sending')`
+	// isDue takes the time as $1. No wait is as long as six minutes, so such a one is from before the clock was set back.
+	isDue = `(due_at <= $1 OR due_at > $1::timestamptz + interval '6 minutes')`
 
 	insertMessage = `
 		INSERT INTO notification_outbox (created_at, due_at, receiver, channel, address, kind, topic, vital, awaits, content, state)
@@ -77,7 +79,7 @@ func scanAttempt(row pgx.Row) (*attempt, error) {
 
 // dueChannels returns the channels that have something to deliver.
 func (s store) dueChannels(ctx context.Context, now time.Time) ([]string, error) {
-	rows, _ := s.pool.Query(ctx, `SELECT DISTINCT channel FROM notification_outbox WHERE `+isWaiting+` AND due_at <= $1`, now)
+	rows, _ := s.pool.Query(ctx, `SELECT DISTINCT channel FROM notification_outbox WHERE `+isWaiting+` AND `+isDue, now)
 	return pgx.CollectRows(rows, pgx.RowTo[string])
 }
 
@@ -87,12 +89,12 @@ func (s store) claim(ctx context.Context, channel string, now time.Time) (*attem
 	a, err := scanAttempt(s.pool.QueryRow(ctx, `
 		UPDATE notification_outbox SET state = 'sending' WHERE id = (
 			SELECT id FROM notification_outbox m
-			WHERE `+isWaiting+` AND channel = $1 AND due_at <= $2 AND NOT EXISTS (
+			WHERE `+isWaiting+` AND channel = $2 AND `+isDue+` AND NOT EXISTS (
 				SELECT FROM notification_outbox
-				WHERE `+isWaiting+` AND channel = $1 AND receiver = m.receiver AND id < m.id
+				WHERE `+isWaiting+` AND channel = $2 AND receiver = m.receiver AND id < m.id
 					AND (topic = m.topic OR kind = 'digest' AND m.kind = 'clear'))
 			ORDER BY vital DESC, due_at, id LIMIT 1 FOR UPDATE)
-		RETURNING `+attemptColumns, channel, now))
+		RETURNING `+attemptColumns, now, channel))
 	if errors.Is(err, pgx.ErrNoRows) {
 		return nil, nil
 	}
