@@ -57,6 +57,7 @@ func (c *serveCommand) Run(ctx context.Context, log *slog.Logger) (err error) {
 			return err
 		}
 	}
+	go limitGarbage(ctx)
 	s, err := server.Open(ctx, config)
 	if err != nil {
 		return err

@@ -31,9 +31,11 @@ func Read[T any](data []byte) (*T, *Report) { return Patch(*new(T), data) }
 
 // Patch is Read over a copy of a value. Keys that data leaves out stay as they are, null resets one,
 // and a list or an optional value is replaced whole. The original is not changed.
-func Patch[T any](value T, data []byte) (*T, *Report) {
+func Patch[T any](value T, data []byte) (*T, *Report) { return patch(value, data, &nodeStock{}) }
+
+func patch[T any](value T, data []byte, nodes *nodeStock) (*T, *Report) {
 	report := &Report{}
-	root, problem := parse(data)
+	root, problem := parse(data, nodes)
 	if problem != nil {
 		report.add(*problem)
 		return nil, report
@@ -43,7 +45,7 @@ func Patch[T any](value T, data []byte) (*T, *Report) {
 	return &value, report
 }
 
-func parse(data []byte) (*yaml.Node, *Problem) {
+func parse(data []byte, nodes *nodeStock) (*yaml.Node, *Problem) {
 	if len(data) > MaxBytes {
 		return nil, tooLarge()
 	}
@@ -55,7 +57,7 @@ func parse(data []byte) (*yaml.Node, *Problem) {
 	if countValues(text) > MaxValues {
 		return nil, tooManyValues()
 	}
-	root, problem := parseText(text)
+	root, problem := parseText(text, nodes)
 	if problem != nil {
 		return nil, problem
 	}
@@ -64,12 +66,12 @@ func parse(data []byte) (*yaml.Node, *Problem) {
 }
 
 // parseText prefers JSON, since YAML parsers refuse some of it, such as the escape \/.
-func parseText(text []byte) (*yaml.Node, *Problem) {
+func parseText(text []byte, nodes *nodeStock) (*yaml.Node, *Problem) {
 	trimmed := bytes.TrimSpace(text)
 	if len(trimmed) == 0 || trimmed[0] != '{' && trimmed[0] != '[' {
 		return parseYAML(text)
 	}
-	root, problem := parseJSON(text)
+	root, problem := parseJSON(text, nodes)
 	if problem == nil || problem.Message == tooDeep(0).Message {
 		return root, problem
 	}

@@ -31,17 +31,17 @@ func (e *Engine) build(config Config) {
 	}
 
 	e.devices = make(map[string]*deviceState, len(doc.Devices))
-	for _, binding := range doc.Bindings() {
+	for n, indices := range doc.PointsByDevice() {
 		if config.Simulated {
 			break
 		}
-		d := &deviceState{config: binding.Device, presence: presence{state: DeviceConnecting, since: e.now}}
-		d.points = make([]*pointState, len(binding.Points))
-		for deviceIndex, i := range binding.Points {
+		d := &deviceState{config: &doc.Devices[n], presence: presence{state: DeviceConnecting, since: e.now}}
+		d.points = make([]*pointState, len(indices))
+		for deviceIndex, i := range indices {
 			e.points[i].device, e.points[i].deviceIndex = d, int32(deviceIndex)
 			d.points[deviceIndex] = e.points[i]
 		}
-		e.devices[binding.Device.ID] = d
+		e.devices[d.config.ID] = d
 	}
 	for _, p := range e.points {
 		e.link(p)

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"runtime"
 	"runtime/debug"
 
 	"github.com/lzh-scada/lzh/internal/engine"
@@ -180,6 +181,7 @@ func (n *Node) install(c configuration, past link.Past) error {
 
 func (n *Node) putInForce(next *inForce, given link.Past) error {
 	defer debug.FreeOSMemory() // reading a document takes several times what running it does
+	defer runtime.GC()         // what is pooled outlasts one collection
 	defer n.reconfigured.Wake()
 	running, config := n.inForce.Load().Site, engine.Config{Site: next.doc, Keys: next.Keys}
 	switch {

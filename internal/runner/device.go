@@ -30,11 +30,12 @@ type device struct {
 type digest [sha256.Size]byte
 
 func digestOf(binding site.Binding) digest {
-	text, err := json.Marshal(binding.Config)
-	if err != nil {
+	hash := sha256.New()
+	hash.Write([]byte(binding.Device.Driver))
+	if err := json.NewEncoder(hash).Encode(binding.Config); err != nil {
 		panic(err) // it has only texts, flags and whole numbers
 	}
-	return sha256.Sum256(append(text, binding.Device.Driver...))
+	return digest(hash.Sum(nil))
 }
 
 // startDevices starts the driver of each device that has points and is not running. It needs mu.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"reflect"
+	"sync"
 )
 
 // Details are the bulk of a point. Most points have none, or the same as many others, and a city has a million
@@ -66,10 +67,14 @@ func (w *WrittenPoint) Point() Point {
 
 // UnmarshalAs implements document.Packed.
 func (p *Point) UnmarshalAs(read func(into any)) {
-	written := p.Written()
-	read(&written)
+	written := writtenPoints.Get().(*WrittenPoint)
+	defer writtenPoints.Put(written)
+	*written = p.Written()
+	read(written)
 	*p = written.Point()
 }
+
+var writtenPoints = sync.Pool{New: func() any { return &WrittenPoint{} }}
 
 // MarshalJSON writes the point as a WrittenPoint.
 func (p Point) MarshalJSON() ([]byte, error) {

@@ -47,13 +47,13 @@ func (l Library) check(doc *Document, report *document.Report, drivers driver.Ca
 // Restore reads a document that Read once accepted. It does not check it again, so that a check added
 // since cannot keep a site from starting.
 func (l Library) Restore(data []byte) (*Document, error) {
-	doc, report := document.Read[Document](data)
-	if err := report.Err(); err != nil {
+	doc, err := document.Load[Document](data)
+	if err != nil {
 		return nil, err
 	}
-	err := doc.loadZone()
+	err = doc.loadZone()
 	l.Site = nil // it may not have been restored yet
-	doc.compile(l, report)
+	doc.compile(l, &document.Report{})
 	doc.shareDetails()
 	return doc, err
 }

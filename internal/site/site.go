@@ -111,23 +111,34 @@ type Binding struct {
 // Bindings returns what each device's driver needs, in the order of the devices.
 func (d *Document) Bindings() []Binding {
 	bindings := make([]Binding, len(d.Devices))
-	byID := make(map[string]*Binding, len(d.Devices))
-	for i := range d.Devices {
+	for i, indices := range d.PointsByDevice() {
 		device := &d.Devices[i]
-		bindings[i] = Binding{Device: device, Config: d.DriverConfig(device)}
-		byID[device.ID] = &bindings[i]
-	}
-	for i := range d.Points {
-		p := &d.Points[i]
-		if b := byID[p.Device]; b != nil && !p.Internal() {
-			b.Points = append(b.Points, i)
+		b := Binding{Device: device, Config: d.DriverConfig(device), Points: indices}
+		b.Config.Points = slices.Grow(b.Config.Points, len(indices))
+		for _, index := range indices {
+			p := &d.Points[index]
 			b.Config.Points = append(b.Config.Points, driver.Point{
 				Address: p.Address, Kind: p.Kind, Unit: p.Unit.Symbol, States: p.StateTexts(), Scaled: len(p.Parameters().Scale) > 0,
 				Source: p.Source, Target: p.Target, Poll: p.Parameters().Query.Std(), Differences: p.Meter().Differences != 0,
 			})
 		}
+		bindings[i] = b
 	}
 	return bindings
+}
+
+// PointsByDevice returns the indices of each device's points, in the order of the devices.
+func (d *Document) PointsByDevice() [][]int {
+	indices, places := make([][]int, len(d.Devices)), make(map[string]int, len(d.Devices))
+	for i := range d.Devices {
+		places[d.Devices[i].ID] = i
+	}
+	for i := range d.Points {
+		if place, ok := places[d.Points[i].Device]; ok && !d.Points[i].Internal() {
+			indices[place] = append(indices[place], i)
+		}
+	}
+	return indices
 }
 
 // DriverConfig returns what a device's driver needs, without its points.
