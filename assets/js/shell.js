@@ -16,6 +16,7 @@ onUpdate(({ snapshot, tally, health, node }) => {
   if (tally) showTally(find("#alarm-bar"), tally);
   if (health) {
     root.toggleAttribute("data-database-away", health.database_away);
+    root.toggleAttribute("data-silent", health.silent === true);
     root.toggleAttribute("data-spool-failing", health.spool_failing);
   }
 });

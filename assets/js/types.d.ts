@@ -153,7 +153,7 @@ export interface Update {
   alarms: Alarm[];
   tally?: Tally;
   node?: "connected" | "resting" | "cut_off";
-  health?: { database_away: boolean; spool_failing: boolean };
+  health?: { database_away: boolean; spool_failing: boolean; silent?: boolean };
 }
 
 export interface Device {

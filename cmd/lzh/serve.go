@@ -28,6 +28,7 @@ func (f serverFlags) config(name string, log *slog.Logger) (server.Config, error
 type serveCommand struct {
 	serverFlags
 	DatabaseURL string `help:"A PostgreSQL to use. Without it, lzh runs its own in the data folder." placeholder:"URL"`
+	Cluster     bool   `help:"Share the sites with other servers on that PostgreSQL, and take theirs over when they fail."`
 
 	TLSCert        string         `name:"tls-cert" help:"The certificate chain, in PEM, which turns TLS on. A renewed one is taken up at once." placeholder:"FILE" type:"path" and:"tls"`
 	TLSKey         string         `name:"tls-key" help:"The certificate's key, in PEM." placeholder:"FILE" type:"path" and:"tls"`
@@ -51,7 +52,8 @@ func (c *serveCommand) Run(ctx context.Context, log *slog.Logger) (err error) {
 	if err != nil {
 		return err
 	}
-	config.DatabaseURL, config.CertificateFile, config.KeyFile, config.TrustedProxies = c.DatabaseURL, c.TLSCert, c.TLSKey, c.TrustedProxies
+	config.DatabaseURL, config.Cluster = c.DatabaseURL, c.Cluster
+	config.CertificateFile, config.KeyFile, config.TrustedProxies = c.TLSCert, c.TLSKey, c.TrustedProxies
 	if c.OIDC.Issuer != "" || c.OIDC.ClientID != "" {
 		if config.Provider, err = sso.New(sso.Config(c.OIDC)); err != nil {
 			return err

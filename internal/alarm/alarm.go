@@ -29,6 +29,9 @@ const ConditionDiskFull record.Condition = "disk_full"
 // ConditionRecordsLost comes and goes at once when the centre has lost values or records.
 const ConditionRecordsLost record.Condition = "records_lost"
 
+// ConditionServerLost stands when a server of the cluster has failed, until it is back or the alarm is acknowledged.
+const ConditionServerLost record.Condition = "server_lost"
+
 // chatterTime is how soon a condition must return to count as the same alarm, even if acknowledged.
 const chatterTime = time.Minute
 

@@ -27,6 +27,7 @@ var sentences = map[record.Condition]string{
 	record.ConditionHuntingValve:       "the valve is hunting",
 	record.ConditionNightFlow:          "water has been flowing all night",
 	record.ConditionShortCycling:       "starting too often",
+	ConditionServerLost:                "a server of the cluster has failed",
 	ConditionDiskLow:                   "the data folder's disk is nearly full",
 	ConditionDiskFull:                  "the data folder's disk is full or fails",
 	ConditionRecordsLost:               "data was lost before it reached the database",

@@ -90,6 +90,16 @@ func (s *Store) Recall(ctx context.Context) error {
 	return rows.Err()
 }
 
+// Doubt has each secret checked against the database at its next use.
+func (s *Store) Doubt() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for c, g := range s.known {
+		g.checked = time.Time{}
+		s.known[c] = g
+	}
+}
+
 // CheckAdminToken refuses a token that is short enough to be guessed.
 func CheckAdminToken(token string) error {
 	if len(token) < MinAdminToken {

@@ -152,7 +152,9 @@ func listTables(ctx context.Context, db querier) (ordered []Table, err error) {
 		SELECT relname,
 			ARRAY(SELECT attname::text FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped AND attgenerated = '' ORDER BY attnum),
 			ARRAY(SELECT other.relname::text FROM pg_constraint JOIN pg_class other ON other.oid = confrelid WHERE conrelid = c.oid AND confrelid <> c.oid)
-		FROM pg_class c WHERE relnamespace = current_schema()::regnamespace AND relkind = 'r' AND relname <> $1 ORDER BY relname`, versionTable)
+		FROM pg_class c WHERE relnamespace = current_schema()::regnamespace AND relkind = 'r' AND relname <> $1
+			AND NOT starts_with(relname, 'cluster_') -- those tell only of servers that run
+		ORDER BY relname`, versionTable)
 	waiting, err := pgx.CollectRows(rows, pgx.RowToStructByPos[table])
 	if err != nil {
 		return nil, err

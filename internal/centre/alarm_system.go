@@ -25,7 +25,7 @@ func (c *Centre) setSystemAlarm(ctx context.Context, condition record.Condition,
 
 // spoolSystemAlarm is setSystemAlarm by way of the spool, for an alarm about this server.
 func (c *Centre) spoolSystemAlarm(condition record.Condition, detail string, standing bool) error {
-	_, err := c.spool.Append(record.AppendAlarm(nil, alarm.NoSite, systemAlarm(time.Now(), condition, "lzh", detail, standing)))
+	_, err := c.spool.Append(record.AppendAlarm(nil, alarm.NoSite, systemAlarm(time.Now(), condition, c.name, detail, standing)))
 	return err
 }
 

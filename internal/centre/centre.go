@@ -4,7 +4,9 @@
 package centre
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"os"
@@ -18,6 +20,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/alarm"
 	"github.com/lzh-scada/lzh/internal/audit"
 	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/cluster"
 	"github.com/lzh-scada/lzh/internal/command"
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/history"
@@ -48,7 +51,9 @@ type Config struct {
 	Drivers    driver.Catalog
 	AdminToken string        // optional
 	Provider   *sso.Provider // optional
-	Log        *slog.Logger
+	// ClusterName, if set, is this server's name in a cluster. The pool then comes from a cluster.NewSession.
+	ClusterName string
+	Log         *slog.Logger
 }
 
 // Centre is a running control centre.
@@ -60,7 +65,9 @@ type Centre struct {
 	diskFull     func() bool
 	receiver     *receiver.Receiver
 	env          runner.Env
-	installation string // names the database
+	installation string        // names the database
+	name         string        // of this server, in its own alarms
+	cluster      *clusterState // nil for a server on its own
 	spoolDir     string
 	started      time.Time
 
@@ -80,10 +87,10 @@ type Centre struct {
 
 	sites      registry
 	alarmIndex alarmIndex
-	saving     sync.Mutex                    // keeps documents in force in the order in which they are stored
+	saving     sync.Mutex                    // keeps documents in force in the order in which they are stored; see lockSaving
 	closed     bool                          // guarded by saving
 	shelf      atomic.Pointer[library.Shelf] // changed under saving
-	activating sync.Mutex                    // held while a planned change is applied or cancelled
+	activating sync.Mutex                    // see lockActivating
 	uploads    chan struct{}                 // bounds the large bodies being parsed at once
 	trials     atomic.Int32                  // running now
 	health     health
@@ -99,7 +106,7 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 		log: config.Log, pool: config.Pool, provider: config.Provider, uploads: make(chan struct{}, 2),
 		documents: sitestore.New(config.Pool), history: history.New(config.Pool, config.Log),
 		alarms: alarm.NewStore(config.Pool), commands: command.NewStore(config.Pool), logs: logbook.NewStore(config.Pool),
-		trendViews: trendview.NewStore(config.Pool), spoolDir: config.SpoolDir, started: time.Now(),
+		trendViews: trendview.NewStore(config.Pool), name: cmp.Or(config.ClusterName, "lzh"), spoolDir: config.SpoolDir, started: time.Now(),
 	}
 	c.board, c.figures = alarm.NewBoard(c.alarms), meterstore.New(config.Pool, c.history)
 	var err error
@@ -120,33 +127,54 @@ func Open(ctx context.Context, config Config) (*Centre, error) {
 	if err := c.openNotifier(ctx); err != nil {
 		return nil, err
 	}
-	if err := c.openSpool(ctx, config.SpoolDir); err != nil {
+	if err := c.openSpool(ctx, config.SpoolDir, config.ClusterName != ""); err != nil {
 		return nil, err
 	}
 	c.ration, c.diskFull = ration.New(c.spool, c.log), config.DiskFull
 	c.env = runner.Env{Drivers: config.Drivers, Lines: &transport.Lines{}, Spool: c.ration, Log: config.Log}
 	c.env.Dir, c.env.Edit = filepath.Join(filepath.Dir(config.SpoolDir), "protocols"), c.editForGateway
 
-	running, stop := context.WithCancel(context.WithoutCancel(ctx))
-	c.stop = stop
-	c.background.Go(func() { c.receiver.Run(running) })
-	c.background.Go(func() { c.history.Run(running, c.databaseFull) })
-	c.background.Go(func() { c.watchHealth(running) })
-	c.background.Go(func() { c.sweepAlarms(running) })
-	if err := c.startSites(ctx); err != nil {
+	if err := c.start(ctx); err != nil {
 		_ = c.Close() // the failure to start is the one to report
 		return nil, err
 	}
-	c.background.Go(func() { c.activateChanges(running) })
-	c.background.Go(func() { c.watchDisk(running) })
-	c.background.Go(func() { c.watchNodes(running) })
-	c.background.Go(func() { c.keepFigures(running) })
-	c.background.Go(func() { c.keepPruning(running) })
-	c.background.Go(func() { c.notifier.Run(running) })
 	return c, nil
 }
 
-func (c *Centre) openSpool(ctx context.Context, dir string) error {
+func (c *Centre) start(ctx context.Context) error {
+	running, stop := context.WithCancel(context.WithoutCancel(ctx))
+	c.stop = stop
+	c.background.Go(func() { c.receiver.Run(running) })
+	c.background.Go(func() { c.watchHealth(running) })
+	if files := (cluster.Files{Pool: c.pool, Root: c.env.Dir}); c.cluster != nil {
+		c.env.Shared = files
+		c.background.Go(func() { c.cluster.bus.Run(running) })
+	} else if err := files.MoveToDisk(ctx); err != nil {
+		return err
+	}
+	if err := c.startSites(ctx); err != nil {
+		return err
+	}
+	c.background.Go(func() { c.watchDisk(running) })
+	c.background.Go(func() { c.watchNodes(running) })
+	if c.cluster != nil {
+		return c.joinCluster(ctx, running)
+	}
+	c.background.Go(func() { c.doChores(running) })
+	return nil
+}
+
+// doChores does the work that belongs to no site, and any more, until ctx ends. In a cluster one server does.
+func (c *Centre) doChores(ctx context.Context, more ...func(context.Context)) {
+	compact := func(ctx context.Context) { c.history.Run(ctx, c.databaseFull) }
+	var chores sync.WaitGroup
+	for _, chore := range append(more, compact, c.sweepAlarms, c.activateChanges, c.keepFigures, c.keepPruning, c.notifier.Run) {
+		chores.Go(func() { chore(ctx) })
+	}
+	chores.Wait()
+}
+
+func (c *Centre) openSpool(ctx context.Context, dir string, clustered bool) error {
 	name, err := receiver.SpoolName(ctx, c.pool)
 	if err != nil {
 		return err
@@ -161,13 +189,17 @@ func (c *Centre) openSpool(ctx context.Context, dir string) error {
 	if c.spool, err = spool.Open(filepath.Join(dir, name), c.log); err != nil {
 		return fmt.Errorf("open the spool: %w", err)
 	}
-	c.receiver, err = receiver.Open(ctx, c.spool, receiver.Stores{
-		Pool: c.pool, History: c.history, Alarms: c.alarms, Board: c.board, Commands: c.commands, Sites: c.documents, Logs: c.logs,
-	}, c.log)
-	if err != nil {
-		_ = c.spool.Close() // nothing of worth is in its memory yet
+	stores := receiver.Stores{Pool: c.pool, History: c.history, Alarms: c.alarms, Board: c.board, Commands: c.commands, Sites: c.documents, Logs: c.logs}
+	if clustered {
+		if err := c.enterCluster(ctx); err != nil {
+			return errors.Join(err, c.spool.Close())
+		}
+		stores.Stored = c.cluster.member.Stored
 	}
-	return err
+	if c.receiver, err = receiver.Open(ctx, c.spool, stores, c.log); err != nil {
+		return errors.Join(err, c.letGo())
+	}
+	return nil
 }
 
 // Close stops the sites and delivers what it can of the spool. The rest waits for the next start.
@@ -177,16 +209,21 @@ func (c *Centre) Close() error {
 	c.saving.Unlock()
 	var stopping sync.WaitGroup
 	for _, s := range c.sites.all() {
-		if s.unlink != nil {
-			s.unlink()
-		}
-		stopping.Go(s.Stop)
+		stopping.Go(func() { c.stopSite(s) })
 	}
 	stopping.Wait()
 	c.passOnHeld()
 	c.settle(context.Background())
 	c.stop()
 	c.background.Wait()
+	return c.letGo()
+}
+
+// letGo gives up the server's place in its cluster, and its spool.
+func (c *Centre) letGo() error {
+	if c.cluster != nil {
+		c.cluster.member.Leave()
+	}
 	return c.spool.Close()
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/period"
 	"github.com/lzh-scada/lzh/internal/site"
 	"github.com/lzh-scada/lzh/internal/sitestore"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 const (
@@ -77,7 +78,8 @@ func (c *Centre) edited(doc *site.Document, change Change, author auth.Principal
 func (c *Centre) apply(ctx context.Context, s *runningSite, change Change, author auth.Principal) error {
 	err := c.editSite(ctx, s.id, change.PlannedBy, func(doc *site.Document) (*site.Document, error) { return c.edited(doc, change, author) })
 	if err == nil && change.Kind == sitestore.ChangeParameters {
-		s.Untune(change.Subject) // a person's change ends those of programs, even if it changes nothing else
+		c.Spread(ctx)
+		c.sites.withKey(s.Key()).Untune(change.Subject) // a person's change ends those of programs, even if it changes nothing else
 	}
 	return err
 }
@@ -107,8 +109,11 @@ func (c *Centre) CancelChange(ctx context.Context, siteID string, id int64) erro
 	if err != nil {
 		return err
 	}
-	c.activating.Lock()
-	defer c.activating.Unlock()
+	unlock, err := c.lockActivating(ctx)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	cancelled, err := c.documents.Conclude(ctx, s.Key(), id, sitestore.Cancelled, auth.From(ctx).Name)
 	if err == nil && !cancelled {
 		return fault.New(fault.NotFound, "no change %d is waiting at this site", id)
@@ -118,23 +123,19 @@ func (c *Centre) CancelChange(ctx context.Context, siteID string, id int64) erro
 
 // activateChanges applies planned changes as they come due, until ctx ends.
 func (c *Centre) activateChanges(ctx context.Context) {
-	ticker := time.NewTicker(activationInterval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case now := <-ticker.C:
-			if err := c.activateDue(ctx, now); err != nil && fault.KindOf(Explain(err)) != fault.Unavailable && ctx.Err() == nil {
-				c.log.Error("a planned change cannot be applied", "error", err)
-			}
+	wake.Every(ctx, activationInterval, func() {
+		if err := c.activateDue(ctx, time.Now()); err != nil && fault.KindOf(Explain(err)) != fault.Unavailable && ctx.Err() == nil {
+			c.log.Error("a planned change cannot be applied", "error", err)
 		}
-	}
+	})
 }
 
 func (c *Centre) activateDue(ctx context.Context, now time.Time) error {
-	c.activating.Lock()
-	defer c.activating.Unlock()
+	unlock, err := c.lockActivating(ctx)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	due, err := c.documents.Due(ctx, now)
 	for _, change := range due {
 		s := c.sites.withKey(change.Site)

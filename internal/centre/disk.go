@@ -10,7 +10,6 @@ import (
 	"github.com/lzh-scada/lzh/internal/fault"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
-	"github.com/lzh-scada/lzh/internal/runner"
 )
 
 const (
@@ -116,18 +115,7 @@ func (c *Centre) tellLoss(detail string) error {
 // reclaimSites has the sites say again what stands, since a lost record may have raised or cleared an alarm.
 func (c *Centre) reclaimSites(ctx context.Context) {
 	for _, s := range c.sites.all() {
-		here, ok := s.running.(*runner.Site)
-		if !ok {
-			continue
-		}
-		err := c.receiver.Settle(ctx)
-		var standing []record.Alarm
-		if err == nil {
-			standing, err = c.alarms.Standing(ctx, s.Key())
-		}
-		if err == nil {
-			here.Reclaim(standing)
-		} else if ctx.Err() == nil {
+		if err := c.reclaim(ctx, s); err != nil && ctx.Err() == nil {
 			c.log.Error("a site's alarms cannot be checked after records were lost", "site", s.id, "error", err)
 		}
 	}

@@ -170,12 +170,19 @@ func (c *Centre) RemoveSite(ctx context.Context, siteID string) error {
 	if err := c.needDatabase(ctx); err != nil {
 		return err
 	}
-	c.activating.Lock()
-	defer c.activating.Unlock()
-	c.saving.Lock()
-	defer c.saving.Unlock()
+	unlockActivating, err := c.lockActivating(ctx)
+	if err != nil {
+		return err
+	}
+	defer unlockActivating()
+	// A client that hangs up must not leave a site removed but running.
+	saving, unlock, err := c.lockSaving(context.WithoutCancel(ctx))
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	s := c.sites.withID(siteID)
-	if s == nil || c.closed {
+	if s == nil {
 		return noSuchSite(siteID)
 	}
 	doc := s.document.Load()
@@ -186,12 +193,11 @@ func (c *Centre) RemoveSite(ctx context.Context, siteID string) error {
 	if open := c.board.Tallies()[s.Key()].Open; open > 0 {
 		return fault.New(fault.Conflict, "the site still has open alarms (%d); acknowledge them first", open)
 	}
-	// A client that hangs up must not leave a site removed but running.
-	if err := c.documents.Remove(context.WithoutCancel(ctx), s.Key(), auth.From(ctx).Name); err != nil {
+	if err := c.documents.Remove(saving, s.Key(), auth.From(ctx).Name); err != nil {
 		return err
 	}
 	c.sites.remove(siteID)
-	s.Stop()
+	c.stopSite(s)
 	c.settle(ctx)
 	c.log.Info("site removed", "site", siteID, "by", auth.From(ctx).Name)
 	return nil

@@ -17,36 +17,28 @@ const (
 	pingPatience   = 2 * time.Second
 )
 
-var errDatabaseAway = fault.New(fault.Unavailable, "the database cannot be reached; live values and commands go on, and nothing recorded is lost")
+var errDatabaseAway = fault.New(fault.Unavailable, "the database cannot be reached; nothing that is recorded meanwhile is lost")
 
 // Health says what of the centre does not work.
 type Health struct {
 	DatabaseAway bool `json:"database_away" doc:"New history and alarms wait in the spool"`
 	SpoolFailing bool `json:"spool_failing" doc:"The data folder's disk is full or fails"`
+	Silent       bool `json:"silent,omitempty" doc:"This server of a cluster has lost the database, and runs no site"`
 }
 
 type health struct {
-	databaseAway, spoolFailing atomic.Bool
-	watchers                   wake.Group
+	databaseAway, spoolFailing, silent atomic.Bool
+	watchers                           wake.Group
 }
 
 // Health returns the centre's state as of the last second. It tells nothing of any site, and needs no
 // rights.
 func (c *Centre) Health() Health {
-	return Health{DatabaseAway: c.health.databaseAway.Load(), SpoolFailing: c.health.spoolFailing.Load()}
+	return Health{DatabaseAway: c.health.databaseAway.Load(), SpoolFailing: c.health.spoolFailing.Load(), Silent: c.health.silent.Load()}
 }
 
 func (c *Centre) watchHealth(ctx context.Context) {
-	ticker := time.NewTicker(healthInterval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-			c.checkHealth(ctx)
-		}
-	}
+	wake.Every(ctx, healthInterval, func() { c.checkHealth(ctx) })
 }
 
 func (c *Centre) checkHealth(ctx context.Context) {
@@ -59,6 +51,7 @@ func (c *Centre) checkHealth(ctx context.Context) {
 		return
 	}
 	c.health.databaseAway.Store(err != nil)
+	c.health.silent.Store(c.cluster != nil && c.cluster.member.Duties().Term.Err() != nil)
 	if err == nil {
 		_ = c.board.Refresh(pinging) // catches up if it is behind; if this fails too, the next will
 	}

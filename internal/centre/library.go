@@ -88,8 +88,11 @@ func (c *Centre) shelve(ctx context.Context, item library.Item) error {
 }
 
 func (c *Centre) storeItem(ctx context.Context, item library.Item) ([]*runningSite, error) {
-	c.saving.Lock()
-	defer c.saving.Unlock()
+	ctx, unlock, err := c.lockSaving(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
 	if _, known := (*c.shelf.Load())[item.Key]; !known && item.Content == nil {
 		return nil, fault.New(fault.NotFound, "there is no %s %s", item.Kind, document.Quote(item.Name))
 	}

@@ -51,20 +51,38 @@ func checkReach(who auth.Principal, old, doc *site.Document) error {
 
 // relink has a site's scripts follow and reach the other sites that its document names. It needs saving.
 func (c *Centre) relink(s *runningSite) {
-	if s.unlink != nil {
-		s.unlink()
-		s.unlink = nil
-	}
+	s.endLink()
 	doc := s.document.Load()
-	local, runsHere := s.running.(*runner.Site)
-	if runsHere && slices.ContainsFunc(doc.Plan().Programs, func(p *program.Compiled) bool { return otherSites(doc, p) != nil }) {
+	if s.local != nil && slices.ContainsFunc(doc.Plan().Programs, func(p *program.Compiled) bool { return otherSites(doc, p) != nil }) {
 		ctx, cancel := context.WithCancel(context.Background())
 		done := make(chan struct{})
 		s.unlink = func() { cancel(); <-done }
 		go func() {
 			defer close(done)
-			c.link(ctx, local, engine.Foreign(doc))
+			c.link(ctx, s.local, engine.Foreign(doc))
 		}()
+	}
+}
+
+func (c *Centre) relinkAll() {
+	for _, s := range c.sites.all() {
+		c.relink(s)
+	}
+}
+
+// relinkAround relinks a site whose document has changed, and all if it is no longer the one that it was.
+func (c *Centre) relinkAround(id string, was *runningSite) {
+	if s := c.sites.withID(id); was != nil && s != was {
+		c.relinkAll()
+	} else if s != nil {
+		c.relink(s)
+	}
+}
+
+func (s *runningSite) endLink() {
+	if s.unlink != nil {
+		s.unlink()
+		s.unlink = nil
 	}
 }
 

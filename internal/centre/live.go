@@ -109,8 +109,8 @@ func (f *Feed) Next(ctx context.Context) (Update, error) {
 	if err := Authorize(ctx, auth.Viewer, siteID); err != nil {
 		return Update{}, err
 	}
-	if moved := f.centre.sites.withID(siteID); moved != nil && moved != f.site { // between the centre and a node
-		f.site, f.stops = moved, append(f.stops, moved.Watch(f.changed))
+	if moved := f.centre.sites.withID(siteID); moved != nil && moved != f.site { // to or from a node or another server
+		f.site, f.document, f.stops = moved, nil, append(f.stops, moved.Watch(f.changed))
 	}
 	if f.site != nil && f.site.document.Load() != f.document {
 		f.document, f.alarms = f.site.document.Load(), 0 // points may be gone, which only a snapshot can tell

@@ -49,9 +49,10 @@ func siteKeys(sites []*runningSite) []point.SiteKey {
 // describeMeters is the meterstore.Describer of running sites.
 func (c *Centre) describeMeters(key point.SiteKey) meterstore.Site {
 	c.saving.Lock() // a document that is stored may not be in force yet
-	meters := c.sites.withKey(key).meters()
+	s := c.sites.withKey(key)
+	meters, revision := s.meters(), s.revision.Load()
 	c.saving.Unlock()
-	described := meterstore.Site{Name: meters.document.Title()}
+	described := meterstore.Site{Revision: int(revision), Name: meters.document.Title()}
 	for _, m := range meters.all {
 		described.Meters = append(described.Meters, m.definition)
 		described.Labels = append(described.Labels, meterstore.Label{Text: m.Text, Medium: string(m.Medium), Parent: m.Parent, Main: m.Main})

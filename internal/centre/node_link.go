@@ -3,6 +3,7 @@ package centre
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -12,7 +13,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/link"
 	"github.com/lzh-scada/lzh/internal/nodestore"
 	"github.com/lzh-scada/lzh/internal/point"
-	"github.com/lzh-scada/lzh/internal/runner"
+	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/site"
 	"github.com/lzh-scada/lzh/internal/spool"
 )
@@ -47,13 +48,20 @@ type nodeCall struct {
 
 // Serve talks to a node that has called from an address, until the link ends. It does not close the link.
 func (l NodeLine) Serve(conn *link.Conn, address string) {
-	log, n := l.centre.log.With("site", l.site.id, "address", address), l.site.node
+	log := l.centre.log.With("site", l.site.id, "address", address)
 	first, err := conn.Receive()
 	if err != nil || first.Hello == nil {
 		return
 	}
 	call := &nodeCall{l, conn, first.Hello}
-	if err := n.admit(call, address); err != nil {
+	if call.site.mirror != nil && call.site.document.Load().Node {
+		err = call.bringSiteHere()
+	}
+	n := call.site.node
+	if err == nil {
+		err = n.admit(call, address)
+	}
+	if err != nil {
 		log.Warn("a node is refused", "error", err)
 		conn.HangUp(link.Message{Refusal: err.Error()})
 		return
@@ -61,14 +69,14 @@ func (l NodeLine) Serve(conn *link.Conn, address string) {
 	log.Info("a node has called", "version", nodeText(call.hello.Version))
 	handle, detach := func(link.Message) error { return nil }, func() {}
 	if n.replica != nil {
-		handle, detach = n.replica.Attach(conn, call.hello)
+		handle, detach = n.replica.Attach(conn, call.hello.Stamp)
 	}
 	var workers sync.WaitGroup
 	deliveries := make(chan *link.Delivery, 1)
 	workers.Go(func() { conn.End(call.keepSetUp()) })
 	workers.Go(func() { call.keepStoring(deliveries) })
 	conn.End(call.receive(handle, deliveries))
-	l.centre.reviewNode(l.site)
+	l.centre.reviewNode(call.site)
 	n.leave(conn)
 	detach()
 	workers.Wait()
@@ -85,12 +93,17 @@ func (n *nodeState) admit(call *nodeCall, address string) error {
 	case n.retired:
 		return errors.New("the site is being changed")
 	case n.conn != nil && n.conn.Context().Err() == nil && n.contact.Hello.Node != hello.Node:
-		return errors.New("another node runs this site, from " + n.contact.Address + "; stop one of the two")
+		return n.otherNode()
 	case n.conn != nil:
 		n.conn.End(errors.New("the node has called again"))
 	}
 	n.conn, n.contact = call.conn, nodestore.Contact{Time: point.At(time.Now()), Address: address, Hello: hello}
 	return nil
+}
+
+// otherNode needs mu.
+func (n *nodeState) otherNode() error {
+	return errors.New("another node runs this site, from " + n.contact.Address + "; stop one of the two")
 }
 
 func (n *nodeState) leave(conn *link.Conn) {
@@ -195,12 +208,8 @@ func (c *nodeCall) keepStoring(deliveries <-chan *link.Delivery) {
 func (c *nodeCall) reclaim() {
 	ctx, cancel := context.WithTimeout(context.Background(), reclaimPatience)
 	defer cancel()
-	c.centre.settle(ctx)
-	standing, err := c.centre.alarms.Standing(ctx, c.site.Key())
-	if err != nil {
+	if err := c.centre.reclaim(ctx, c.site); err != nil {
 		c.centre.log.Error("the former node's alarms cannot be taken over", "site", c.site.id, "error", err)
-	} else if here, ok := c.site.running.(*runner.Site); ok {
-		here.Reclaim(standing)
 	}
 }
 
@@ -217,6 +226,9 @@ func (c *nodeCall) store(delivery *link.Delivery) error {
 	ctx := c.conn.Context()
 	if err := errors.Join(ctx.Err(), c.centre.needDatabase(ctx)); err != nil {
 		return err
+	}
+	if c.centre.databaseFull() && !slices.ContainsFunc(records, func(r spool.Record) bool { return !record.IsHistory(r.Payload) }) {
+		return errDiskFull // the node keeps its values, and sends its alarms past them
 	}
 	return c.centre.receiver.Take(context.WithoutCancel(ctx), c.site.Key(), delivery.Stream, records)
 }

@@ -6,14 +6,12 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"slices"
-	"time"
 
 	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/library"
 	"github.com/lzh-scada/lzh/internal/link"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/program/calendar"
-	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/runner"
 )
 
@@ -81,7 +79,7 @@ func (c *nodeCall) pastFor(ctx context.Context, state runner.Changes) (link.Past
 	err := c.centre.needDatabase(ctx)
 	if c.hello.Digest == "" && err == nil {
 		past, err := c.centre.pastOf(ctx, c.site.Key())
-		past.Standing = slices.DeleteFunc(past.Standing, func(a record.Alarm) bool { return a.Cause == nodeLost })
+		past.Standing = slices.DeleteFunc(past.Standing, isNodeLost)
 		return link.PackPast(past), err
 	} else if c.hello.Digest == "" {
 		return link.Past{}, err
@@ -89,7 +87,7 @@ func (c *nodeCall) pastFor(ctx context.Context, state runner.Changes) (link.Past
 	// A node that runs lacks only the readings that came while it was away. They must not keep it off the line.
 	fed := map[point.Key]point.Sample{}
 	if err == nil && slices.ContainsFunc(state.Points, func(p engine.Point) bool { return p.Config.Fed() }) {
-		latest, _ := c.centre.history.Latest(ctx, c.site.Key(), point.At(time.Now().Add(engine.MaxSkew)))
+		latest, _ := c.centre.latest(ctx, c.site.Key())
 		for _, p := range state.Points {
 			if sample, stored := latest[p.Key]; stored && p.Config.Fed() {
 				fed[p.Key] = sample

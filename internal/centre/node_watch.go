@@ -34,29 +34,21 @@ type nodeState struct {
 	contact nodestore.Contact
 	wellAt  point.Millis // when the replica was last current, or was made
 	alarmed bool
+	told    NodeState // to the other servers of a cluster, or for a mirror by them
+	toldAt  time.Time
 }
 
-func newNodeState(replica *link.Replica, contact nodestore.Contact, standing []record.Alarm) *nodeState {
-	return &nodeState{
-		replica: replica, contact: contact, wellAt: point.At(time.Now()),
-		alarmed: slices.ContainsFunc(standing, func(a record.Alarm) bool { return a.Cause == nodeLost }),
-	}
+func newNodeState(contact nodestore.Contact, standing []record.Alarm) *nodeState {
+	return &nodeState{contact: contact, wellAt: point.At(time.Now()), alarmed: slices.ContainsFunc(standing, isNodeLost)}
 }
 
 // watchNodes raises and clears the alarms of sites that are cut off, until ctx ends.
 func (c *Centre) watchNodes(ctx context.Context) {
-	ticker := time.NewTicker(nodeReviewEvery)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
+	wake.Every(ctx, nodeReviewEvery, func() {
 		for _, s := range c.sites.all() {
 			c.reviewNode(s)
 		}
-	}
+	})
 }
 
 // reviewNode gives a site one alarm while its node is overdue.
@@ -64,6 +56,9 @@ func (c *Centre) reviewNode(s *runningSite) {
 	n := s.node
 	if n.replica == nil {
 		return
+	}
+	if c.cluster != nil {
+		defer c.tellOfNode(s)
 	}
 	doc, now, current := s.document.Load(), point.At(time.Now()), n.replica.Current()
 	n.mu.Lock()

@@ -48,7 +48,7 @@ func (c *Centre) Nodes(ctx context.Context, siteID string) ([]Node, error) {
 	}
 	var cutOff, others []Node
 	for _, s := range sites {
-		if s.node.replica == nil {
+		if !s.document.Load().Node {
 			continue
 		} else if n := c.nodeOf(s); n.State == NodeCutOff {
 			cutOff = append(cutOff, n)
@@ -61,18 +61,23 @@ func (c *Centre) Nodes(ctx context.Context, siteID string) ([]Node, error) {
 
 // nodeState returns how a site stands with its node, and "" if it runs in the centre.
 func (s *runningSite) nodeState() NodeState {
-	if s.node.replica == nil {
+	if !s.document.Load().Node {
 		return ""
 	}
-	if s.node.replica.Current() {
+	if s.node.replica != nil && s.node.replica.Current() {
 		return NodeConnected
 	}
+	heard := s.mirror != nil && s.mirror.Current()
 	s.node.mu.Lock()
 	defer s.node.mu.Unlock()
-	if s.node.contact.Status.NextCall != 0 && !s.node.alarmed {
+	switch {
+	case heard && s.node.told != "":
+		return s.node.told
+	case s.mirror == nil && s.node.contact.Status.NextCall != 0 && !s.node.alarmed:
 		return NodeResting
+	default:
+		return NodeCutOff
 	}
-	return NodeCutOff
 }
 
 func (c *Centre) nodeOf(s *runningSite) Node {

@@ -29,7 +29,7 @@ func (c *Centre) openNotifier(ctx context.Context) (err error) {
 				at = centrePlace()
 			}
 			place := notify.Place{ID: at.id, Name: at.name, Zone: at.zone}
-			if s := c.sites.withKey(key); s != nil && s.node.replica != nil {
+			if s := c.sites.withKey(key); s != nil && s.document.Load().Node {
 				place.Guards = s.document.Load().Link.Guard.For
 			}
 			return place
@@ -59,14 +59,17 @@ func (c *Centre) SaveNotification(ctx context.Context, data []byte) (*notify.Con
 		sites = append(sites, s.id)
 	}
 	slices.Sort(sites)
-	defer func() {
-		for _, s := range c.sites.all() {
-			if guard := s.document.Load().Link.Guard; guard.Danger != nil || guard.Intrusion != nil {
-				s.node.outdated.Wake()
-			}
-		}
-	}()
+	defer c.renewGuards()
 	return c.notifier.Configure(ctx, data, sites, auth.From(ctx).Name, time.Now())
+}
+
+// renewGuards tells the nodes that have guards how those are reached now.
+func (c *Centre) renewGuards() {
+	for _, s := range c.sites.all() {
+		if guard := s.document.Load().Link.Guard; guard.Danger != nil || guard.Intrusion != nil {
+			s.node.outdated.Wake()
+		}
+	}
 }
 
 // NotificationStatus returns the status as of now.

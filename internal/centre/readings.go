@@ -100,7 +100,9 @@ func (c *Centre) store(ctx context.Context, s *runningSite, all []point.Series, 
 			}
 		}
 	}
-	s.Feed(fed)
+	if err := c.feed(ctx, s, fed); err != nil {
+		return err
+	}
 	c.settle(ctx)
 	return nil
 }

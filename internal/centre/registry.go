@@ -1,43 +1,56 @@
 package centre
 
 import (
+	"context"
 	"maps"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/link"
-	"github.com/lzh-scada/lzh/internal/nodestore"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/runner"
 	"github.com/lzh-scada/lzh/internal/site"
 	"github.com/lzh-scada/lzh/internal/sitestore"
 )
 
-// runningSite is a site that runs in this centre or in one of its nodes.
+// runningSite is a site wherever it runs. It has one of local, node.replica and mirror.
 type runningSite struct {
-	running
-	id   string
-	node *nodeState
+	link.Site
+	id     string
+	local  *runner.Site
+	node   *nodeState
+	mirror *link.Replica   // of what another server of the cluster runs
+	term   context.Context // under which this server runs it; nil for a mirror
 	// document is the one in force. It is kept here too, so that lists need not wait for engines.
 	document    atomic.Pointer[site.Document]
 	index       atomic.Pointer[pointIndex] // of that document
 	revision    atomic.Int64               // of document, and stored after it
 	knownMeters atomic.Pointer[siteMeters]
-	unlink      func() // ends its link to other sites; guarded by the centre's saving
+
+	// The rest is guarded by the centre's saving.
+	keys     []point.Key // of the document's points
+	unlink   func()      // ends its link to other sites
+	outdated bool        // another server has changed a calendar or template that it uses
+	late     int64       // see cluster.Duties
 }
 
-func (s *runningSite) setDocument(doc *site.Document) {
-	s.index.Store(indexPoints(doc))
-	s.document.Store(doc)
+func newRunningSite(stored sitestore.Site) *runningSite {
+	s := &runningSite{id: stored.Document.ID}
+	s.setStored(stored)
+	return s
 }
 
-// Stop ends the site, and the link of its node.
-func (s *runningSite) Stop() {
-	s.node.retire()
-	s.running.Stop()
+func (s *runningSite) setStored(stored sitestore.Site) {
+	s.index.Store(indexPoints(stored.Document))
+	s.document.Store(stored.Document)
+	s.revision.Store(int64(stored.Revision))
+	s.keys, s.outdated = stored.Keys, false
+}
+
+func (s *runningSite) stored() sitestore.Site {
+	return sitestore.Site{Key: s.Key(), Revision: int(s.revision.Load()), Document: s.document.Load(), Keys: s.keys}
 }
 
 func (s *runningSite) zone() *time.Location { return s.document.Load().Zone() }
@@ -49,21 +62,11 @@ type registry struct {
 	byKey map[point.SiteKey]*runningSite
 }
 
-// start runs a site and adds it in one step, so that whoever hears of its first alarm finds it here.
-func (r *registry) start(stored sitestore.Site, past engine.Past, contact nodestore.Contact, env runner.Env) {
+// add starts a site and adds it in one step, so that whoever hears of its first alarm finds it here.
+func (r *registry) add(s *runningSite, start func()) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	s, config := &runningSite{id: stored.Document.ID}, engine.Config{Site: stored.Document, Keys: stored.Keys}
-	var replica *link.Replica
-	if stored.Document.Node {
-		replica = link.NewReplica(stored.Key, config, past, env.Spool)
-		s.running = replica
-	} else {
-		s.running = runner.Start(stored.Key, config, past, env)
-	}
-	s.node = newNodeState(replica, contact, past.Standing)
-	s.setDocument(stored.Document)
-	s.revision.Store(int64(stored.Revision))
+	start()
 	if r.byID == nil {
 		r.byID, r.byKey = map[string]*runningSite{}, map[point.SiteKey]*runningSite{}
 	}

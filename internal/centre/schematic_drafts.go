@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 
 	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/cluster"
 	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/fault"
 	"github.com/lzh-scada/lzh/internal/schematic"
@@ -112,5 +113,9 @@ func (c *Centre) AttendSchematic(ctx context.Context, siteID, id, window string,
 	if err := checkSchematicID(id); err != nil {
 		return nil, err
 	}
-	return c.schematics.Editors.Attend(schematic.Seat{Site: siteID, ID: id, User: auth.From(ctx).Name, Window: window}, leaving), nil
+	seat := schematic.Seat{Site: siteID, ID: id, User: auth.From(ctx).Name, Window: window}
+	if c.cluster != nil {
+		c.cluster.bus.Tell(cluster.Note{Seat: &cluster.SeatNote{Seat: seat, Leaving: leaving}})
+	}
+	return c.schematics.Editors.Attend(seat, leaving), nil
 }

@@ -3,8 +3,6 @@ package centre
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -15,12 +13,8 @@ import (
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/engine"
-	"github.com/lzh-scada/lzh/internal/fault"
-	"github.com/lzh-scada/lzh/internal/nodestore"
 	"github.com/lzh-scada/lzh/internal/point"
-	"github.com/lzh-scada/lzh/internal/runner"
 	"github.com/lzh-scada/lzh/internal/site"
-	"github.com/lzh-scada/lzh/internal/sitestore"
 )
 
 // Site is a site at a glance.
@@ -136,11 +130,11 @@ func (c *Centre) storeSite(ctx context.Context, siteID, who string, edit func(*s
 	defer c.settle(ctx)
 	afterwards := func() {}
 	defer func() { afterwards() }()
-	c.saving.Lock()
-	defer c.saving.Unlock()
-	if c.closed {
-		return Saved{}, fault.New(fault.Unavailable, "lzh is stopping")
+	saving, unlock, err := c.lockSaving(ctx)
+	if err != nil {
+		return Saved{}, err
 	}
+	defer unlock()
 	s := c.sites.withID(siteID)
 	var old *site.Document
 	if s != nil {
@@ -155,32 +149,22 @@ func (c *Centre) storeSite(ctx context.Context, siteID, who string, edit func(*s
 	}
 	var latest map[point.Key]point.Sample
 	if s != nil {
-		if latest, err = c.latestFor(ctx, s, old, doc); err != nil {
+		if latest, err = c.latestFor(saving, s, old, doc); err != nil {
 			return Saved{}, err
 		}
 	}
-	stored, err := c.documents.Save(ctx, doc, who)
+	stored, err := c.documents.Save(saving, doc, who)
 	if err != nil {
 		return Saved{}, err
 	}
 	audit.Note(ctx, "revision %d of site %s", stored.Revision, siteID)
 	c.log.Info("site saved", "site", siteID, "revision", stored.Revision, "by", who)
-	switch {
-	case s == nil:
-		err = c.startSite(ctx, stored)
-	case old.Node != doc.Node || s.node.isRetired():
-		err = c.move(ctx, s, stored)
-	default:
-		s.Configure(engine.Config{Site: doc, Keys: stored.Keys}, latest)
-		s.setDocument(doc)
-		s.revision.Store(int64(stored.Revision))
-		s.node.outdated.Wake()
-		afterwards = func() { s.awaitNode(ctx) }
-	}
-	if err != nil {
+	if err := c.putInForce(saving, s, stored, latest); err != nil {
 		return Saved{}, err
 	}
-	c.relink(c.sites.withID(siteID))
+	if s != nil {
+		afterwards = func() { s.awaitNode(ctx) }
+	}
 	return Saved{stored.Revision}, nil
 }
 
@@ -212,91 +196,5 @@ func (c *Centre) latestFor(ctx context.Context, s *runningSite, old, doc *site.D
 	if err := report.Err(); err != nil || !added {
 		return nil, err
 	}
-	return c.history.Latest(ctx, s.Key(), point.At(time.Now().Add(engine.MaxSkew)))
-}
-
-// startSites runs every stored site. The spool goes first: what it holds from before a crash is the
-// past that each site resumes from.
-func (c *Centre) startSites(ctx context.Context) error {
-	if err := c.receiver.Settle(ctx); err != nil {
-		return fmt.Errorf("deliver the spool: %w", err)
-	}
-	if err := c.board.Refresh(ctx); err != nil {
-		return err
-	}
-	ids, err := c.documents.IDs(ctx)
-	if err != nil {
-		return err
-	}
-	for _, id := range ids {
-		stored, err := c.documents.Load(ctx, id, c.library(auth.System))
-		if _, unreadable := errors.AsType[*document.Error](err); unreadable {
-			c.log.Error("a site cannot be read and does not run; save its document again", "site", id, "error", err)
-			continue
-		} else if err != nil {
-			return err
-		}
-		if err := c.startSite(ctx, stored); err != nil {
-			return fmt.Errorf("start site %s: %w", id, err)
-		}
-	}
-	for _, s := range c.sites.all() {
-		c.relink(s)
-	}
-	return nil
-}
-
-func (c *Centre) startSite(ctx context.Context, stored sitestore.Site) error {
-	past, err := c.pastOf(ctx, stored.Key)
-	if err != nil {
-		return err
-	}
-	var contact nodestore.Contact
-	if stored.Document.Node {
-		if contact, err = nodestore.Load(ctx, c.pool, stored.Key); err != nil {
-			return err
-		}
-	}
-	c.sites.start(stored, past, contact, c.env)
-	return nil
-}
-
-// pastOf returns what a site's engine goes on from.
-func (c *Centre) pastOf(ctx context.Context, key point.SiteKey) (past engine.Past, err error) {
-	if past.AliveAt, err = c.documents.AliveAt(ctx, key); err != nil {
-		return past, err
-	}
-	now := point.At(time.Now())
-	if past.AliveAt <= now.Add(runner.MaxSetBack) {
-		now = max(now, past.AliveAt) // the clock may have been set back since
-	}
-	if past.Latest, err = c.history.Latest(ctx, key, now.Add(engine.MaxSkew)); err != nil {
-		return past, err
-	}
-	if past.Standing, err = c.alarms.Standing(ctx, key); err != nil {
-		return past, err
-	}
-	if past.Settings, err = c.commands.Resume(ctx, key); err != nil {
-		return past, err
-	}
-	past.Programs, err = c.documents.Programs(ctx, key)
-	return past, err
-}
-
-// move starts a site anew where its document now says: in the centre or in a node. It needs saving.
-func (c *Centre) move(ctx context.Context, s *runningSite, stored sitestore.Site) error {
-	if s.unlink != nil {
-		s.unlink()
-	}
-	s.Stop()
-	if err := c.receiver.Settle(ctx); err != nil {
-		return fmt.Errorf("site %s is stopped until it is saved again: %w", s.id, err)
-	}
-	if err := c.startSite(ctx, stored); err != nil {
-		return fmt.Errorf("site %s is stopped until it is saved again: %w", s.id, err)
-	}
-	for _, other := range c.sites.all() {
-		c.relink(other)
-	}
-	return nil
+	return c.latest(ctx, s.Key())
 }

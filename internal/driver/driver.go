@@ -54,6 +54,8 @@ type Env struct {
 	Flush func(context.Context) error
 	// Dir is a folder for what must outlast a restart. It need not exist yet, and is empty if nothing can be kept.
 	Dir string
+	// Shared is set if the site moves between servers. It then keeps the files of Dir; see NewFile.
+	Shared Keeper
 	// Trial says that this is a connection test, whose readings are thrown away. The driver must then change
 	// nothing in the device: set no clock, confirm no event, and disturb no other user of it.
 	Trial bool

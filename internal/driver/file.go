@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,34 +13,64 @@ import (
 	"github.com/lzh-scada/lzh/internal/atomicfile"
 )
 
-// File is a value that outlasts a restart, if it has a folder.
-type File[T any] struct{ Dir, Name string }
+// Keeper keeps small files. Reading one that it lacks gives fs.ErrNotExist.
+type Keeper interface {
+	Read(path string) ([]byte, error)
+	// Write replaces a file, so that a power cut leaves either the old or the new one.
+	Write(path string, content []byte) error
+}
+
+// Disk is the Keeper of this machine's files.
+type Disk struct{}
+
+func (Disk) Read(path string) ([]byte, error) { return os.ReadFile(path) }
+
+func (Disk) Write(path string, content []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return err
+	}
+	return atomicfile.Write(path, func(w io.Writer) error {
+		_, err := w.Write(content)
+		return err
+	})
+}
+
+// File is a value that outlasts a restart, if its environment has a folder.
+type File[T any] struct {
+	keeper Keeper
+	path   string // "": nothing is kept
+}
+
+// NewFile returns the file of a name in the environment's folder.
+func NewFile[T any](env Env, name string) File[T] {
+	if env.Dir == "" {
+		return File[T]{}
+	}
+	return File[T]{cmp.Or[Keeper](env.Shared, Disk{}), filepath.Join(env.Dir, name)}
+}
 
 // Load returns what was saved last, or the zero T.
 func (f File[T]) Load() (value T, err error) {
-	if f.Dir == "" {
+	if f.path == "" {
 		return value, nil
 	}
-	path := filepath.Join(f.Dir, f.Name)
-	data, err := os.ReadFile(path)
+	data, err := f.keeper.Read(f.path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return value, nil
 	} else if err != nil {
 		return value, err
 	}
 	if err := json.Unmarshal(data, &value); err != nil {
-		return value, fmt.Errorf("%s is damaged: %w", path, err)
+		return value, fmt.Errorf("%s is damaged: %w", f.path, err)
 	}
 	return value, nil
 }
 
-// Save replaces the value, so that a power cut leaves either the old or the new one.
+// Save replaces the value.
 func (f File[T]) Save(value T) error {
-	if f.Dir == "" {
-		return nil
-	}
-	if err := os.MkdirAll(f.Dir, 0o700); err != nil {
+	data, err := json.Marshal(value)
+	if f.path == "" || err != nil {
 		return err
 	}
-	return atomicfile.Write(filepath.Join(f.Dir, f.Name), func(w io.Writer) error { return json.NewEncoder(w).Encode(value) })
+	return f.keeper.Write(f.path, data)
 }

@@ -34,7 +34,7 @@ func (r *Replica) Command(ctx context.Context, request engine.Request) (record.C
 	reply, err := r.call(context.WithoutCancel(ctx), commandPatience, Call{Command: new(Request(request))})
 	switch {
 	case errors.Is(err, errNoReply):
-		command.Result, command.Detail = record.ResultUnconfirmed, "the link to the site's node ended before it answered"
+		command.Result, command.Detail = record.ResultUnconfirmed, "the link to the site's "+string(r.far)+" ended before it answered"
 	case err != nil:
 		command = command.Refuse(record.RefusalAway, err.Error())
 	case reply.Command != nil:

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/coder/websocket"
+
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 const (
@@ -23,7 +25,16 @@ const (
 
 var errSilence = fmt.Errorf("nothing has come for %s", Silence)
 
-// Conn is an open link. Send may be called from any goroutine, and Receive from one at a time.
+// Line is what a Host or a Replica needs of a link.
+type Line interface {
+	Send(Message) error
+	// Context ends with the link. Its cause says why.
+	Context() context.Context
+	// End ends the link for a cause, without waiting.
+	End(cause error)
+}
+
+// Conn is an open link to or from a node. Send may be called from any goroutine, and Receive from one at a time.
 type Conn struct {
 	socket *websocket.Conn
 	ctx    context.Context
@@ -48,14 +59,7 @@ func NewConn(ctx context.Context, socket *websocket.Conn) *Conn {
 func (c *Conn) Context() context.Context { return c.ctx }
 
 // Wait returns true after a while, or false as soon as the link has ended.
-func (c *Conn) Wait(d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-c.ctx.Done():
-		return false
-	}
-}
+func (c *Conn) Wait(d time.Duration) bool { return wake.Sleep(c.ctx, d) }
 
 // End ends the link for a cause, without waiting.
 func (c *Conn) End(cause error) { c.end(cause) }

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/batch"
@@ -14,6 +15,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/program/script"
 	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/runner"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 const (
@@ -35,10 +37,10 @@ func (s Stamp) Age() time.Duration { return time.Duration(Now()-s) * time.Millis
 
 // Running is a site with the configuration that it runs.
 type Running struct {
-	Site   *runner.Site
+	Site   Site
 	Digest string
 	Keys   []point.Key // in the order of the document's points
-	// Remember is shown the readings that the site is fed, for which it writes no record.
+	// Remember, if set, is shown the readings that the site is fed, for which it writes no record.
 	Remember func([]point.Keyed)
 }
 
@@ -55,14 +57,18 @@ func (r Running) Feed(samples []point.Keyed) {
 	for i, s := range samples {
 		readings[i] = engine.Reading{Address: addresses[s.Key], Sample: s.Sample}
 	}
-	r.Remember(samples)
+	if r.Remember != nil {
+		r.Remember(samples)
+	}
 	r.Site.Feed(readings)
 }
 
 // Host speaks for a running site on a link, for as long as its configuration stays the same.
 type Host struct {
 	Running
-	conn    *Conn
+	line    Line
+	changed chan struct{}
+	repeat  atomic.Bool
 	stop    context.CancelFunc
 	ctx     context.Context
 	workers sync.WaitGroup
@@ -74,15 +80,14 @@ type Host struct {
 }
 
 // NewHost sends the site's state, and its changes until Stop is called or the link ends.
-func NewHost(conn *Conn, running Running) *Host {
-	h := &Host{Running: running, conn: conn}
-	h.ctx, h.stop = context.WithCancel(conn.Context())
+func NewHost(line Line, running Running) *Host {
+	h := &Host{Running: running, line: line, changed: make(chan struct{}, 1)}
+	h.ctx, h.stop = context.WithCancel(line.Context())
 	h.workers.Go(func() {
-		changed := make(chan struct{}, 1)
-		defer h.Site.Watch(changed)()
-		for h.Publish() == nil && conn.Wait(breather) {
+		defer h.Site.Watch(h.changed)()
+		for h.Publish() == nil && wake.Sleep(h.ctx, breather) {
 			select {
-			case <-changed:
+			case <-h.changed:
 			case <-time.After(Pulse): // the parts change without a signal
 			case <-h.ctx.Done():
 				return
@@ -98,14 +103,21 @@ func (h *Host) Stop() {
 	h.workers.Wait()
 }
 
+// Repeat has the whole state sent soon.
+func (h *Host) Repeat() {
+	h.repeat.Store(true)
+	wake.Signal(h.changed)
+}
+
 // Publish sends what has changed, if anything has.
 func (h *Host) Publish() error {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if time.Since(h.wholeAt) > refresh {
-		h.version, h.wholeAt = 0, time.Now()
+	update := &Update{Digest: h.Digest, Whole: h.repeat.Swap(false) || time.Since(h.wholeAt) > refresh}
+	if update.Whole {
+		h.version, h.parts, h.wholeAt = 0, nil, time.Now()
 	}
-	changes, update := h.Site.Changes(h.version), &Update{Digest: h.Digest}
+	changes := h.Site.Changes(h.version)
 	h.version = changes.Version
 	if len(changes.Points) > 0 {
 		samples := make([]point.Keyed, len(changes.Points))
@@ -123,10 +135,10 @@ func (h *Host) Publish() error {
 	if update.Samples == nil && update.Parts == nil {
 		return nil
 	}
-	return h.conn.Send(Message{Update: update})
+	return h.line.Send(Message{Update: update})
 }
 
-func partsOf(s *runner.Site) *Parts {
+func partsOf(s Site) *Parts {
 	parts := &Parts{Gateways: s.Gateways()}
 	for _, d := range s.Devices() {
 		parts.Devices = append(parts.Devices, Device{d.State, d.Since, d.Reason})
@@ -149,7 +161,7 @@ func (h *Host) Answer(call *Call) {
 			reply.Failure = err.Error()
 		}
 		if h.Publish() == nil {
-			_ = h.conn.Send(Message{Reply: &reply}) // the caller learns of a failure from the end of the link
+			_ = h.line.Send(Message{Reply: &reply}) // the caller learns of a failure from the end of the link
 		}
 	})
 }
@@ -157,9 +169,9 @@ func (h *Host) Answer(call *Call) {
 func (h *Host) carryOut(call *Call) (reply Reply, err error) {
 	switch {
 	case call.Digest != h.Digest:
-		err = errors.New("the node does not run the site's newest document")
+		err = errors.New("the site does not run its newest document")
 	case call.Stamp.Age() > maxAge:
-		err = errors.New("the request was too long on its way to the node")
+		err = errors.New("the request was too long on its way to the site")
 	case call.Command != nil:
 		reply.Command = new(record.Command)
 		*reply.Command, err = h.Site.Command(h.ctx, engine.Request(*call.Command))

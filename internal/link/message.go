@@ -1,6 +1,6 @@
 // Package link connects a site that runs in a building node with the centre. The node calls, and both then send
 // JSON messages over one websocket. A Host speaks for the running site, and a Replica stands in for it in the
-// centre.
+// centre. The servers of a cluster use the same pair on another Line.
 //
 // Nodes and centres of different versions meet, so the messages only ever gain fields, and a receiver passes over
 // what it does not know.
@@ -126,9 +126,10 @@ func decodeSamples(data []byte) ([]point.Keyed, error) {
 	return batch.Decode(nil, data)
 }
 
-// Update is what has changed in a running site. The first of a call, and of a configuration, has everything.
+// Update is what has changed in a running site. The first of a call, and of a configuration, is whole.
 type Update struct {
 	Digest  string   `json:"digest"`
+	Whole   bool     `json:"whole,omitempty"`
 	Samples []byte   `json:"samples,omitempty"` // a batch
 	Details []Detail `json:"details,omitempty"` // of those points in Samples that have any
 	Parts   *Parts   `json:"parts,omitempty"`

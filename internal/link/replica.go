@@ -17,6 +17,7 @@ import (
 // Replica stands in for a site that runs elsewhere, with the methods of a runner.Site. It shows what its Host last
 // told, and marks that as stale while there is no link. Its methods may be called from any goroutine.
 type Replica struct {
+	far      Far
 	key      point.SiteKey
 	spool    runner.Spool // for the commands that the site itself may never hear of
 	watchers wake.Group
@@ -36,8 +37,8 @@ type Replica struct {
 }
 
 // NewReplica returns the replica of a site of which only its past is known.
-func NewReplica(key point.SiteKey, config engine.Config, past engine.Past, spool runner.Spool) *Replica {
-	r := &Replica{key: key, spool: spool, since: point.At(time.Now())}
+func NewReplica(far Far, key point.SiteKey, config engine.Config, past engine.Past, spool runner.Spool) *Replica {
+	r := &Replica{far: far, key: key, spool: spool, since: point.At(time.Now())}
 	r.Configure(config, past.Latest)
 	for _, setting := range past.Settings {
 		if i, ok := r.byAddress[setting.Point]; ok {
@@ -182,7 +183,7 @@ func (r *Replica) Devices() []engine.Device {
 	defer r.mu.Unlock()
 	devices := make([]engine.Device, len(r.doc.Devices))
 	for i := range devices {
-		d := Device{State: engine.DeviceConnecting, Since: r.since, Reason: ErrCutOff.Error()}
+		d := Device{State: engine.DeviceConnecting, Since: r.since, Reason: r.far.cutOff().Error()}
 		if r.current && i < len(r.parts.Devices) {
 			d = r.parts.Devices[i]
 		}
@@ -198,7 +199,7 @@ func (r *Replica) Gateways() []runner.GatewayState {
 	if r.current {
 		return r.parts.Gateways
 	}
-	return slices.Repeat([]runner.GatewayState{{Reason: ErrCutOff.Error(), Since: r.since}}, len(r.doc.Gateways))
+	return slices.Repeat([]runner.GatewayState{{Reason: r.far.cutOff().Error(), Since: r.since}}, len(r.doc.Gateways))
 }
 
 // Programs returns the site's programs as they were last heard of.

@@ -3,6 +3,7 @@ package link
 import (
 	"context"
 	"errors"
+	"math/rand/v2"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -12,16 +13,24 @@ import (
 	"github.com/lzh-scada/lzh/internal/site"
 )
 
-var (
-	// ErrCutOff is the error of a call that was not sent, because the site has no link.
-	ErrCutOff = fault.New(fault.Unavailable, "the site's node is not connected")
-	// errNoReply is the error of a call that may or may not have been carried out.
-	errNoReply = fault.New(fault.Unavailable, "the site's node did not answer")
+// errNoReply is the error of a call that may or may not have been carried out.
+var errNoReply = fault.New(fault.Unavailable, "the site did not answer")
+
+// Far is what runs a replica's site.
+type Far string
+
+// The far ends.
+const (
+	Node   Far = "node"
+	Server Far = "server" // of the same cluster
 )
+
+// cutOff is the error of a call that was not sent, because the site has no link.
+func (f Far) cutOff() error { return fault.New(fault.Unavailable, "the site's %s is not connected", f) }
 
 // session is a replica's use of one link.
 type session struct {
-	conn  *Conn
+	line  Line
 	stamp atomic.Int64
 
 	mu      sync.Mutex
@@ -31,9 +40,10 @@ type session struct {
 
 // Attach has the replica follow the host at the other end of a link, in place of any other. The caller passes each
 // message to handle, and calls detach when the link has ended.
-func (r *Replica) Attach(conn *Conn, hello *Hello) (handle func(Message) error, detach func()) {
-	s := &session{conn: conn, waiting: map[uint64]chan *Reply{}}
-	s.stamp.Store(int64(hello.Stamp))
+func (r *Replica) Attach(line Line, stamp Stamp) (handle func(Message) error, detach func()) {
+	// In a cluster, all replicas of a site hear all replies, so each numbers its calls from somewhere else.
+	s := &session{line: line, lastID: rand.Uint64N(1 << 62), waiting: map[uint64]chan *Reply{}}
+	s.stamp.Store(int64(stamp))
 	r.replaceSession(func(*session) *session { return s })
 	handle = func(m Message) error {
 		switch {
@@ -64,7 +74,7 @@ func (r *Replica) replaceSession(next func(current *session) *session) {
 		return
 	}
 	if old != nil {
-		old.conn.End(errors.New("the centre has ended the link"))
+		old.line.End(errors.New("the centre has ended the link"))
 	}
 	r.since = point.At(time.Now())
 	r.turnStale()
@@ -98,11 +108,11 @@ func (r *Replica) call(ctx context.Context, patience time.Duration, call Call) (
 	s, current := r.session, r.current
 	call.Digest = r.digest
 	r.mu.Unlock()
-	if s == nil || s.conn.Context().Err() != nil {
-		return nil, ErrCutOff
+	if s == nil || s.line.Context().Err() != nil {
+		return nil, r.far.cutOff()
 	}
 	if !current {
-		return nil, fault.New(fault.Unavailable, "the site's node does not run its newest document")
+		return nil, fault.New(fault.Unavailable, "the site's %s does not run its newest document", r.far)
 	}
 	waiter := make(chan *Reply, 1)
 	s.mu.Lock()
@@ -111,14 +121,14 @@ func (r *Replica) call(ctx context.Context, patience time.Duration, call Call) (
 	s.mu.Unlock()
 	defer s.take(&Reply{ID: call.ID})
 
-	go func() { _ = s.conn.Send(Message{Call: &call}) }() // a line that is stuck must not keep the caller past its patience
+	go func() { _ = s.line.Send(Message{Call: &call}) }() // a line that is stuck must not keep the caller past its patience
 	select {
 	case reply := <-waiter:
 		if reply.Failure != "" {
 			return nil, fault.New(fault.Conflict, "%s", reply.Failure)
 		}
 		return reply, nil
-	case <-s.conn.Context().Done():
+	case <-s.line.Context().Done():
 	case <-time.After(patience):
 	case <-ctx.Done():
 	}

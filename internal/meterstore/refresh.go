@@ -14,9 +14,10 @@ import (
 
 // Site is a site's meters, as its document has them.
 type Site struct {
-	Name   string
-	Meters []Meter
-	Labels []Label // of each meter
+	Revision int
+	Name     string
+	Meters   []Meter
+	Labels   []Label // of each meter
 }
 
 // Label is what the SQL views tell of a meter beside its figures.
@@ -25,7 +26,7 @@ type Label struct {
 	Main                 bool
 }
 
-// Describer returns a site at the revision that was stored last before the call, or at a later one.
+// Describer returns a site as this server runs it. One that is behind the stored revision waits for the next refresh.
 type Describer func(point.SiteKey) Site
 
 // refreshLock is the key of the advisory lock that lets one transaction at a time change stored figures.
@@ -70,11 +71,14 @@ func (s *Store) refreshSite(ctx context.Context, tx pgx.Tx, key point.SiteKey, d
 	if err := tx.QueryRow(ctx, `SELECT revision FROM sites WHERE key = $1`, key).Scan(&revision); err != nil {
 		return err
 	}
+	site := describe(key)
+	if site.Revision < revision {
+		return nil
+	}
 	changes, err := history.TakeChanges(ctx, tx, key)
 	if err != nil {
 		return err
 	}
-	site := describe(key)
 	meters := slices.Clone(site.Meters)
 	if err := addCorrections(ctx, tx, meters); err != nil {
 		return err

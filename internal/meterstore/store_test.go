@@ -79,7 +79,7 @@ func (r *rig) stored(m *meter.Meter) meterstore.Meter {
 }
 
 func (r *rig) describe(point.SiteKey) meterstore.Site {
-	site := meterstore.Site{Labels: make([]meterstore.Label, len(r.meters))}
+	site := meterstore.Site{Revision: math.MaxInt, Labels: make([]meterstore.Label, len(r.meters))}
 	for _, m := range r.meters {
 		site.Meters = append(site.Meters, r.stored(m))
 	}

@@ -183,7 +183,7 @@ func (n *Node) putInForce(next *inForce, given link.Past) error {
 	defer debug.FreeOSMemory() // reading a document takes several times what running it does
 	defer runtime.GC()         // what is pooled outlasts one collection
 	defer n.reconfigured.Wake()
-	running, config := n.inForce.Load().Site, engine.Config{Site: next.doc, Keys: next.Keys}
+	running, config := n.inForce.Load().local, engine.Config{Site: next.doc, Keys: next.Keys}
 	switch {
 	case !next.doc.Node && next.stored.Installation != standalone:
 		n.log.Warn("the site runs in the centre; the node stands by")
@@ -193,7 +193,7 @@ func (n *Node) putInForce(next *inForce, given link.Past) error {
 		n.journal.handOver()
 	case running != nil:
 		running.Configure(config, n.journal.remembered().Latest)
-		next.Site = running
+		next.Site, next.local = running, running
 	default:
 		if !n.journal.snapshot().Resumable {
 			past, err := given.Unpack()
@@ -204,7 +204,8 @@ func (n *Node) putInForce(next *inForce, given link.Past) error {
 				return err
 			}
 		}
-		next.Site = runner.Start(next.stored.Site, config, n.journal.remembered(), n.env)
+		next.local = runner.Start(next.stored.Site, config, n.journal.remembered(), n.env)
+		next.Site = next.local
 		n.log.Info("the node runs its site", "site", next.doc.ID, "points", len(next.doc.Points))
 	}
 	next.Remember = n.journal.remember

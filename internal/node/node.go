@@ -63,7 +63,8 @@ type Node struct {
 
 // inForce is the configuration that a node has. It is never changed.
 type inForce struct {
-	link.Running // without a Site unless the site is this node's to run
+	link.Running              // without a Site unless the site is this node's to run
+	local        *runner.Site // that Site
 	doc          *site.Document
 	stored       configuration
 	guards       []notify.Guard

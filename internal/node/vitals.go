@@ -52,7 +52,7 @@ func (n *Node) beat(ctx context.Context) {
 		heartbeat := now.doc.Link.Heartbeat
 		wait := heartbeat.Interval()
 		if now.Site != nil && heartbeat.Point != "" {
-			if err := now.Site.Beat(ctx, heartbeat.Point, value); err == nil {
+			if err := now.local.Beat(ctx, heartbeat.Point, value); err == nil {
 				value, complaint = 1-value, ""
 			} else if wait = min(wait, time.Second); err.Error() != complaint && ctx.Err() == nil {
 				complaint = err.Error()

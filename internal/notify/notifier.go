@@ -68,6 +68,9 @@ func Open(ctx context.Context, env Env) (*Notifier, error) {
 // Run works until ctx ends, and then waits a moment for the messages that are on their way.
 func (n *Notifier) Run(ctx context.Context) {
 	defer n.workers.Wait()
+	n.deciding.Lock()
+	n.memory = nil // another server may have run since
+	n.deciding.Unlock()
 	ticker := time.NewTicker(roundInterval)
 	defer ticker.Stop()
 	for failing := false; ; {
@@ -147,6 +150,17 @@ func (n *Notifier) readBoard() {
 			delete(n.open, t)
 		}
 	}
+}
+
+// Reload puts in force the configuration that another server has stored.
+func (n *Notifier) Reload(ctx context.Context) error {
+	n.deciding.Lock()
+	defer n.deciding.Unlock()
+	r, err := n.store.config(ctx)
+	if err == nil {
+		n.revision.Store(r)
+	}
+	return err
 }
 
 // Config returns the configuration in force, with its secrets masked.

@@ -3,6 +3,7 @@ package postgres
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -22,15 +23,35 @@ const (
 // ErrClaimed is the error of a claim to a database that another lzh works with.
 var ErrClaimed = errors.New("another lzh is running on this database; two would switch the same plant")
 
-// Claim is the sole use of a database. It is a lock in a session of its own.
+// ErrClaimedAlone is that error for a server of a cluster.
+var ErrClaimedAlone = fmt.Errorf("%w; stop it, or start it with --cluster too", ErrClaimed)
+
+// Claim is the use of a database by one lzh or by one cluster. It is a lock in a session of its own.
 type Claim struct {
+	lock   func(context.Context, *pgx.Conn) error
 	config *pgx.ConnConfig
 	conn   *pgx.Conn
 }
 
 // NewClaim takes the database, or fails with ErrClaimed.
 func NewClaim(ctx context.Context, pool *pgxpool.Pool) (*Claim, error) {
-	c := &Claim{config: pool.Config().ConnConfig}
+	return newClaim(ctx, pool, func(ctx context.Context, conn *pgx.Conn) error {
+		return lockClaim(ctx, conn, `SELECT pg_advisory_lock($1)`, ErrClaimed)
+	})
+}
+
+// NewSharedClaim is NewClaim for a server of a cluster.
+func NewSharedClaim(ctx context.Context, pool *pgxpool.Pool) (*Claim, error) {
+	return newClaim(ctx, pool, ShareClaim)
+}
+
+// ShareClaim gives a session a part in the cluster's claim. That session waits for no lock longer than a few seconds.
+func ShareClaim(ctx context.Context, conn *pgx.Conn) error {
+	return lockClaim(ctx, conn, `SELECT pg_advisory_lock_shared($1)`, ErrClaimedAlone)
+}
+
+func newClaim(ctx context.Context, pool *pgxpool.Pool, lock func(context.Context, *pgx.Conn) error) (*Claim, error) {
+	c := &Claim{lock: lock, config: pool.Config().ConnConfig}
 	c.config.RuntimeParams["application_name"] = "lzh claim"
 	return c, c.take(ctx)
 }
@@ -39,20 +60,30 @@ func (c *Claim) take(ctx context.Context) (err error) {
 	if c.conn, err = pgx.ConnectConfig(ctx, c.config); err != nil {
 		return err
 	}
-	// With these, the server frees the lock of a machine that has lost power within about 15 s.
-	_, err = c.conn.Exec(ctx, `
-		SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 2;
-		SET idle_session_timeout = 0; SET lock_timeout = '`+claimPatience+`'`)
-	if err == nil {
-		_, err = c.conn.Exec(ctx, `SELECT pg_advisory_lock($1)`, claimLock)
-	}
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code == lockNotAvailable {
-		err = ErrClaimed
-	}
-	if err != nil {
+	if err = c.lock(ctx, c.conn); err != nil {
 		c.Close()
 	}
 	return err
+}
+
+func lockClaim(ctx context.Context, conn *pgx.Conn, statement string, refused error) error {
+	// With these, the server frees the lock of a machine that has lost power within about 15 s.
+	_, err := conn.Exec(ctx, `
+		SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 2;
+		SET idle_session_timeout = 0; SET lock_timeout = '`+claimPatience+`'`)
+	if err == nil {
+		_, err = conn.Exec(ctx, statement, claimLock)
+	}
+	if LockRefused(err) {
+		return refused
+	}
+	return err
+}
+
+// LockRefused reports whether err is that of a wait for a lock that has run out.
+func LockRefused(err error) bool {
+	refusal, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && refusal.Code == lockNotAvailable
 }
 
 // Hold takes the database again whenever the session has ended, as by a restart of PostgreSQL. It returns nil when

@@ -3,6 +3,7 @@
 package postgres
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,7 +27,10 @@ const (
 
 // Connect opens a pool and checks that the server answers and is fit for lzh. The URL's own
 // connect_timeout and pool_max_conns are kept. No error contains the password.
-func Connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
+func Connect(ctx context.Context, url string) (*pgxpool.Pool, error) { return ConnectAs(ctx, url, "") }
+
+// ConnectAs is Connect with an application_name that replaces the URL's.
+func ConnectAs(ctx context.Context, url, name string) (*pgxpool.Pool, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
 		// The parser's error quotes the URL, and cannot be sure to find the password in a broken one.
@@ -48,14 +52,13 @@ func Connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
 		Control:         limitSilence,
 	}
 	conn.DialFunc = dialer.DialContext
-	if conn.RuntimeParams["application_name"] == "" {
-		conn.RuntimeParams["application_name"] = "lzh"
-	}
+	conn.RuntimeParams["application_name"] = cmp.Or(name, conn.RuntimeParams["application_name"], "lzh")
 	if !strings.Contains(url, "pool_max_conns") {
 		config.MaxConns = poolSize
 	}
 	config.PingTimeout = connectTimeout
 	config.AfterConnect = prepareSession
+	followPrimary(config)
 
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"time"
 
@@ -83,6 +85,11 @@ func (r *Receiver) store(ctx context.Context, from source, records []spool.Recor
 		if err := r.Sites.NotePrograms(ctx, tx, s.programs); err != nil {
 			return err
 		}
+		if r.Stored != nil {
+			if err := r.Stored(ctx, tx, s.sites()); err != nil {
+				return err
+			}
+		}
 		return r.Sites.NoteAlive(ctx, tx, s.alive)
 	})
 	if err != nil {
@@ -134,6 +141,25 @@ type sorted struct {
 	programs []sitestore.ProgramReport
 	audits   []record.Audit
 	alive    map[point.SiteKey]point.Millis
+}
+
+// sites returns those of the records that an engine goes on from.
+func (s sorted) sites() []point.SiteKey {
+	sites := map[point.SiteKey]bool{}
+	for _, r := range s.values {
+		sites[r.Site] = true
+	}
+	for _, r := range s.alarms {
+		sites[r.Site] = true
+	}
+	for _, r := range s.settings {
+		sites[r.Site] = true
+	}
+	for _, r := range s.programs {
+		sites[r.Site] = true
+	}
+	delete(sites, alarm.NoSite)
+	return slices.Collect(maps.Keys(sites))
 }
 
 func (from source) sort(records []spool.Record) (sorted, error) {

@@ -10,12 +10,14 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/lzh-scada/lzh/internal/alarm"
 	"github.com/lzh-scada/lzh/internal/command"
 	"github.com/lzh-scada/lzh/internal/history"
 	"github.com/lzh-scada/lzh/internal/logbook"
+	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/sitestore"
 	"github.com/lzh-scada/lzh/internal/spool"
@@ -38,6 +40,8 @@ type Stores struct {
 	Commands *command.Store
 	Sites    *sitestore.Store
 	Logs     *logbook.Store
+	// Stored, if set, is called in each transaction with the sites whose engines have recorded something in it.
+	Stored func(context.Context, pgx.Tx, []point.SiteKey) error
 }
 
 // Receiver delivers one spool.

@@ -11,7 +11,6 @@ import (
 	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
-	"github.com/lzh-scada/lzh/internal/trace"
 )
 
 const (
@@ -117,7 +116,7 @@ func (s *Site) check(request engine.Request) (engine.Order, *device, error) {
 		writer = d.writer
 	}
 	order, _ := s.engine.Check(s.clock.now(), request, writer)
-	if s.stopped || d == nil && !p.Config.Internal() {
+	if s.stopped || s.silenced() || d == nil && !p.Config.Internal() {
 		order.Command = order.Refuse(record.RefusalAway, "the site is being changed or stopped")
 	}
 	return order, d, nil
@@ -146,14 +145,17 @@ func (s *Site) send(ctx context.Context, d *device, request engine.Request, orde
 	if order.Result == record.ResultPending {
 		s.update(func(point.Millis) { s.write(record.AppendCommand(s.buffer, s.key, order.Command)) })
 		s.sync()
-		// Once begun, the write is seen through even if whoever asked for it has gone.
-		writing, cancel := context.WithDeadline(trace.With(context.WithoutCancel(ctx), &d.trace), deadline)
+		writing, cancel := s.writeContext(d, deadline)
 		defer cancel()
 		write := d.writer.Write
 		if order.Overriding {
 			write = d.writer.(driver.Overrider).Override
 		}
-		order.Command = withOutcome(order.Command, write(writing, order.Index, order.Raw))
+		if s.silenced() {
+			order.Command = order.Refuse(record.RefusalAway, "the site is being stopped")
+		} else {
+			order.Command = withOutcome(order.Command, write(writing, order.Index, order.Raw))
+		}
 	}
 	s.finish(order)
 	return order

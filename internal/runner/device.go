@@ -45,7 +45,7 @@ func (s *Site) startDevices(bindings []site.Binding) {
 		if s.devices[id] != nil || len(binding.Points) == 0 {
 			continue
 		}
-		ctx, cancel := context.WithCancel(context.Background())
+		ctx, cancel := context.WithCancel(s.env.Term)
 		d := &device{site: s, config: binding.Device, digest: digestOf(binding), turn: make(chan struct{}, 1), cancel: cancel, done: make(chan struct{})}
 		s.devices[id] = d
 		log := s.env.Log.With("device", id)
@@ -101,7 +101,7 @@ func (d *device) Report(readings []driver.Reading) {
 func (d *device) Lost(reason error) {
 	d.site.update(func(now point.Millis) {
 		// A driver that is being stopped may find its line closed; that is no outage.
-		if id := d.config.ID; d.site.devices[id] == d {
+		if id := d.config.ID; d.site.devices[id] == d && !d.site.silenced() {
 			d.trace.Lost(reason)
 			d.site.engine.Lost(now, id, reason.Error())
 		}

@@ -70,7 +70,7 @@ func (s *Site) startGateways(config engine.Config) {
 			running = slices.Delete(running, j, j+1)
 			continue
 		}
-		ctx, cancel := context.WithCancel(context.Background())
+		ctx, cancel := context.WithCancel(s.env.Term)
 		g := &gateway{site: s, protocol: protocol, config: wanted, indices: map[point.Key]int{}, cancel: cancel, done: make(chan struct{})}
 		g.state.Since = point.At(time.Now())
 		for index, offered := range wanted.Points {

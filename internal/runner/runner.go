@@ -18,6 +18,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/site"
+	"github.com/lzh-scada/lzh/internal/trace"
 	"github.com/lzh-scada/lzh/internal/transport"
 	"github.com/lzh-scada/lzh/internal/wake"
 )
@@ -47,10 +48,15 @@ type Env struct {
 	Dir string
 	// Edit, if set, lets writable gateways change their site's document.
 	Edit EditFunc
+	// Shared, if set, keeps the files of Dir; see driver.Env.
+	Shared driver.Keeper
+	// Term, if set, is the right to reach the field. When it ends, drivers, gateways and writes end with it at once,
+	// and the engine takes no more steps by itself.
+	Term context.Context
 }
 
 func (e Env) forDriver(log *slog.Logger) driver.Env {
-	return driver.Env{Lines: e.Lines, Log: log, Dir: e.Dir, Flush: e.Spool.Sync}
+	return driver.Env{Lines: e.Lines, Log: log, Dir: e.Dir, Shared: e.Shared, Flush: e.Spool.Sync}
 }
 
 // Site is a running site. Its methods may be called from any goroutine.
@@ -82,6 +88,9 @@ func Start(key point.SiteKey, config engine.Config, past engine.Past, env Env) *
 	env.Log = env.Log.With("site", config.Site.ID)
 	if env.Dir != "" {
 		env.Dir = filepath.Join(env.Dir, fmt.Sprint(key))
+	}
+	if env.Term == nil {
+		env.Term = context.Background()
 	}
 	s := &Site{key: key, env: env, clock: resumedClock(config, past), devices: map[string]*device{}}
 	s.update(func(now point.Millis) {
@@ -222,7 +231,7 @@ func (s *Site) write(payload []byte) {
 
 func (s *Site) setTimer(now point.Millis) {
 	wakeAt, waiting := s.engine.NextWake()
-	waiting = waiting && s.feeding == 0
+	waiting = waiting && s.feeding == 0 && !s.silenced()
 	if s.timer != nil && waiting && wakeAt == s.wakeAt && !s.stopped {
 		return
 	}
@@ -234,12 +243,20 @@ func (s *Site) setTimer(now point.Millis) {
 		s.wakeAt = wakeAt
 		s.timer = time.AfterFunc(time.Duration(min(wakeAt-now, longestSleep))*time.Millisecond, func() {
 			s.update(func(now point.Millis) {
-				if s.wakeAt = 0; s.feeding == 0 {
+				if s.wakeAt = 0; s.feeding == 0 && !s.silenced() {
 					s.engine.Advance(now)
 				}
 			})
 		})
 	}
+}
+
+func (s *Site) silenced() bool { return s.env.Term.Err() != nil }
+
+// writeContext returns the context of a write to a device. Once begun, it is seen through even if whoever asked for it
+// has gone.
+func (s *Site) writeContext(d *device, deadline time.Time) (context.Context, context.CancelFunc) {
+	return context.WithDeadline(trace.With(s.env.Term, &d.trace), deadline)
 }
 
 // Key returns the number under which the site's data is stored.

@@ -1,16 +1,15 @@
 package runner
 
 import (
-	"context"
 	"crypto/rand"
 	"slices"
+	"time"
 
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/site"
-	"github.com/lzh-scada/lzh/internal/trace"
 )
 
 // vacate has a device give up the value of an override that is over. The engine asks again until the device has
@@ -20,14 +19,14 @@ func (s *Site) vacate(d *device, request engine.Request, last bool) {
 	defer func() { <-d.turn }()
 	s.mu.Lock()
 	order, due := s.engine.LeftOver(s.clock.now(), request)
-	due = due && s.devices[d.config.ID] == d
+	due = due && s.devices[d.config.ID] == d && !s.silenced()
 	s.mu.Unlock()
 	if !due {
 		return
 	}
 	var err error
 	if overrider, ok := d.writer.(driver.Overrider); ok {
-		ctx, cancel := context.WithTimeout(trace.With(context.Background(), &d.trace), 3*d.config.ReplyTimeout()+commandMargin)
+		ctx, cancel := s.writeContext(d, time.Now().Add(3*d.config.ReplyTimeout()+commandMargin))
 		defer cancel()
 		err = overrider.Release(ctx, order.Index)
 	}

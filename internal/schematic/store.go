@@ -33,21 +33,37 @@ type Store struct {
 
 // OpenStore reads all schematics and templates.
 func OpenStore(ctx context.Context, pool *pgxpool.Pool) (*Store, error) {
-	s := &Store{pool: pool, bySite: map[point.SiteKey][]*Schematic{}}
-	rows, _ := pool.Query(ctx, `SELECT site, document, background FROM schematics`)
+	s := &Store{pool: pool}
+	return s, cmp.Or(s.Reload(ctx, nil), s.ReloadTemplates(ctx))
+}
+
+// Reload reads the schematics of sites afresh, or with nil those of all.
+func (s *Store) Reload(ctx context.Context, sites []point.SiteKey) error {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	read := &Store{bySite: map[point.SiteKey][]*Schematic{}}
+	rows, _ := s.pool.Query(ctx, `SELECT site, document, background FROM schematics WHERE $1::integer[] IS NULL OR site = ANY ($1)`, sites)
 	defer rows.Close()
 	for rows.Next() {
 		var site point.SiteKey
 		var drawn Schematic
 		if err := rows.Scan(&site, &drawn, &drawn.background); err != nil {
-			return nil, fmt.Errorf("read the schematics: %w", err)
+			return fmt.Errorf("read the schematics: %w", err)
 		}
-		s.mirror(site, drawn.ID, &drawn)
+		read.mirror(site, drawn.ID, &drawn)
 	}
 	if err := rows.Err(); err != nil {
-		return nil, err
+		return err
 	}
-	return s, s.loadTemplates(ctx)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if sites == nil {
+		s.bySite = read.bySite
+	}
+	for _, site := range sites {
+		s.bySite[site] = read.bySite[site]
+	}
+	return nil
 }
 
 // List returns a site's schematics in their order. The caller must not change the list.

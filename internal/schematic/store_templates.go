@@ -18,7 +18,10 @@ type SavedTemplate struct {
 	SavedBy  string    `json:"saved_by,omitempty"`
 }
 
-func (s *Store) loadTemplates(ctx context.Context) error {
+// ReloadTemplates reads the templates afresh.
+func (s *Store) ReloadTemplates(ctx context.Context) error {
+	s.writing.Lock()
+	defer s.writing.Unlock()
 	all := map[string]SavedTemplate{}
 	for id, t := range Builtin() {
 		all[id] = SavedTemplate{Template: t}
@@ -32,8 +35,13 @@ func (s *Store) loadTemplates(ctx context.Context) error {
 		}
 		all[saved.Template.ID] = saved
 	}
+	if err := rows.Err(); err != nil {
+		return err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	s.templates = all
-	return rows.Err()
+	return nil
 }
 
 // Templates returns the templates in force.

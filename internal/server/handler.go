@@ -23,6 +23,9 @@ import (
 func Handler(c *centre.Centre, log *slog.Logger) chi.Router {
 	router := chi.NewRouter()
 	router.Use(gate.Headers, compress)
+	if c.Clustered() {
+		router.Use(spreading(c))
+	}
 	router.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") })
 	router.Get("/readyz", ready(c))
 	private := router.With(gate.RequireLogin(c, api.Refuse(log)))
@@ -61,7 +64,7 @@ func profiles(refuse gate.Refuser) http.HandlerFunc {
 func ready(c *centre.Centre) http.HandlerFunc {
 	return func(w http.ResponseWriter, _ *http.Request) {
 		switch health := c.Health(); {
-		case health.DatabaseAway:
+		case health.DatabaseAway || health.Silent:
 			http.Error(w, "the database cannot be reached", http.StatusServiceUnavailable)
 		case health.SpoolFailing:
 			http.Error(w, "the data folder's disk is full or fails", http.StatusServiceUnavailable)

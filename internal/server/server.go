@@ -9,8 +9,10 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
+	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"sync"
 	"time"
 
@@ -19,6 +21,7 @@ import (
 
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/centre"
+	"github.com/lzh-scada/lzh/internal/cluster"
 	"github.com/lzh-scada/lzh/internal/drivers"
 	"github.com/lzh-scada/lzh/internal/gate"
 	"github.com/lzh-scada/lzh/internal/postgres"
@@ -38,6 +41,7 @@ type Config struct {
 	DataDir     string
 	Listen      string
 	DatabaseURL string // "": run PostgreSQL inside DataDir
+	Cluster     bool   // share the sites with other servers on that database
 	AdminToken  string // optional
 	// CertificateFile and KeyFile, both in PEM, turn TLS on.
 	CertificateFile, KeyFile string
@@ -75,6 +79,9 @@ func (s *Server) open(ctx context.Context, config Config) (err error) {
 			return err
 		}
 	}
+	if config.Cluster && config.DatabaseURL == "" {
+		return errors.New("the servers of a cluster need one database; name it with --database-url")
+	}
 	if config.CertificateFile != "" || config.KeyFile != "" {
 		own := &certificate{chainFile: config.CertificateFile, keyFile: config.KeyFile, log: s.log}
 		if err := own.load(); err != nil {
@@ -96,12 +103,16 @@ func (s *Server) open(ctx context.Context, config Config) (err error) {
 		}
 		s.closers, url, diskFull = append(s.closers, embedded.Stop), embedded.URL(), embedded.DiskFull
 	}
-	pool, err := s.connect(ctx, url)
+	var name, session string
+	if config.Cluster {
+		name, session = s.name(), cluster.NewSession()
+	}
+	pool, err := s.connect(ctx, url, session)
 	if err != nil {
 		return err
 	}
 	s.closers = append(s.closers, func() error { pool.Close(); return nil })
-	if err := s.claim(ctx, pool); err != nil {
+	if err := s.claim(ctx, pool, config.Cluster); err != nil {
 		return err
 	}
 	if err := postgres.Migrate(ctx, pool); err != nil {
@@ -115,7 +126,7 @@ func (s *Server) open(ctx context.Context, config Config) (err error) {
 
 	s.Centre, err = centre.Open(ctx, centre.Config{
 		Pool: pool, SpoolDir: filepath.Join(config.DataDir, "spool"), Drivers: drivers.All(), AdminToken: config.AdminToken,
-		Provider: config.Provider, DiskFull: diskFull, Log: s.log,
+		Provider: config.Provider, DiskFull: diskFull, ClusterName: name, Log: s.log,
 	})
 	if err == nil {
 		s.closers = append(s.closers, s.Centre.Close)
@@ -123,9 +134,22 @@ func (s *Server) open(ctx context.Context, config Config) (err error) {
 	return err
 }
 
-// claim keeps other servers off the database until this one is closed.
-func (s *Server) claim(ctx context.Context, pool *pgxpool.Pool) error {
-	claim, err := postgres.NewClaim(ctx, pool)
+// name tells the servers of a cluster apart for people.
+func (s *Server) name() string {
+	host, _ := os.Hostname() // the port alone will do
+	return net.JoinHostPort(host, strconv.Itoa(s.listener.Addr().(*net.TCPAddr).Port))
+}
+
+// claim keeps other servers, or all but those of the cluster, off the database until this one is closed.
+func (s *Server) claim(ctx context.Context, pool *pgxpool.Pool, clustered bool) error {
+	newClaim := postgres.NewClaim
+	if clustered {
+		if err := cluster.CheckUpgrade(ctx, pool); err != nil {
+			return err
+		}
+		newClaim = postgres.NewSharedClaim
+	}
+	claim, err := newClaim(ctx, pool)
 	if err != nil {
 		return err
 	}
@@ -141,9 +165,9 @@ func (s *Server) claim(ctx context.Context, pool *pgxpool.Pool) error {
 	return nil
 }
 
-func (s *Server) connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
+func (s *Server) connect(ctx context.Context, url, session string) (*pgxpool.Pool, error) {
 	for attempt := 0; ; attempt++ {
-		pool, err := postgres.Connect(ctx, url)
+		pool, err := postgres.ConnectAs(ctx, url, session)
 		// A server that answers no, as to a wrong password, will not change its mind.
 		refusal, answered := errors.AsType[*pgconn.PgError](err)
 		if !postgres.Unavailable(err) || answered && !postgres.Unavailable(refusal) {

@@ -118,6 +118,17 @@ func (s *Store) IDs(ctx context.Context) ([]string, error) {
 	return pgx.CollectRows(rows, pgx.RowTo[string])
 }
 
+// CurrentRevisions returns the current revision of each of those sites.
+func (s *Store) CurrentRevisions(ctx context.Context) (map[string]int64, error) {
+	revisions, id, revision := map[string]int64{}, "", int64(0)
+	rows, _ := s.pool.Query(ctx, `SELECT id, revision FROM sites WHERE removed_at IS NULL`)
+	_, err := pgx.ForEachRow(rows, []any{&id, &revision}, func() error {
+		revisions[id] = revision
+		return nil
+	})
+	return revisions, err
+}
+
 // Load returns a site at its current revision.
 func (s *Store) Load(ctx context.Context, id string, library site.Library) (Site, error) {
 	var loaded Site

@@ -1,4 +1,4 @@
-// Package wake tells watchers that something has changed, without ever waiting for them.
+// Package wake rouses loops: when something has changed, without ever waiting for them, or after a while.
 package wake
 
 import "sync"
@@ -30,9 +30,14 @@ func (g *Group) Wake() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	for c := range g.watchers {
-		select {
-		case c <- struct{}{}:
-		default:
-		}
+		Signal(c)
+	}
+}
+
+// Signal sends on a channel with a buffer of one, unless a signal is there already.
+func Signal(c chan<- struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
 	}
 }

@@ -20,7 +20,7 @@ import (
 // programs brings the device's programs and calendar to what the site has for it, and tells the site how that went.
 // The programs that the device has of its own stay.
 func (d *delivery) programs(ctx context.Context, doc *site.Document, programs []engine.Program) error {
-	file := driver.File[[]string]{Dir: d.env.Dir, Name: "fnd-programs-" + d.Device + ".json"}
+	file := driver.NewFile[[]string](d.env, "fnd-programs-"+d.Device+".json")
 	stored, err := file.Load()
 	var ids []string
 	for _, p := range programs {

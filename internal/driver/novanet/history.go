@@ -18,7 +18,7 @@ const (
 )
 
 func (s *session) file() driver.File[time.Time] {
-	return driver.File[time.Time]{Dir: s.env.Dir, Name: "novanet-" + s.id + ".json"}
+	return driver.NewFile[time.Time](s.env, "novanet-"+s.id+".json")
 }
 
 // recall finds out when the station was last heard before this run.

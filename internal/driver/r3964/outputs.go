@@ -21,8 +21,8 @@ type outputs struct {
 	pulseEnds time.Time
 }
 
-func newOutputs(d *device, dir string) outputs {
-	o := outputs{layout: d.out, header: d.header, file: driver.File[map[string]float64]{Dir: dir, Name: "3964r-" + d.id + ".json"}}
+func newOutputs(d *device, env driver.Env) outputs {
+	o := outputs{layout: d.out, header: d.header, file: driver.NewFile[map[string]float64](env, "3964r-"+d.id+".json")}
 	for _, t := range d.targets {
 		if t.manner == held || t.manner == toggled {
 			o.places = append(o.places, t.Place)

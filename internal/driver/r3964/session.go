@@ -43,7 +43,7 @@ type muxed struct {
 // Run implements driver.Driver.
 func (d *device) Run(ctx context.Context, env driver.Env, sink driver.Sink) {
 	s := &session{device: d, presence: &driver.Presence{Sink: sink, Log: env.Log}}
-	for s.outputs = newOutputs(d, env.Dir); ; {
+	for s.outputs = newOutputs(d, env); ; {
 		err := s.outputs.load()
 		if err == nil {
 			break

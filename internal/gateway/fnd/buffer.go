@@ -63,7 +63,7 @@ func openBuffer(env driver.Env, codec fnd.Codec, capacity, points int) (b *buffe
 	if capacity > 0 {
 		b.capacity = max(capacity, leastPerPoint*points)
 	}
-	if env.Dir == "" || capacity == 0 {
+	if env.Dir == "" || env.Shared != nil || capacity == 0 { // a site that moves must not find old messages when it returns
 		return b, nil
 	}
 	name := "values"

@@ -147,7 +147,7 @@ func (g *gateway) Run(ctx context.Context, env driver.Env, host driver.Host) (er
 	if env.Dir != "" {
 		s.env.Dir = filepath.Join(env.Dir, fmt.Sprintf("fnd-gateway-%d-%.4x", g.iz, sha256.Sum256([]byte(g.Listen))))
 	}
-	s.plans = driver.File[[]change]{Dir: s.env.Dir, Name: "planned.json"}
+	s.plans = driver.NewFile[[]change](s.env, "planned.json")
 	if s.planned, err = s.plans.Load(); err != nil {
 		return err
 	}

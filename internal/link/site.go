@@ -1,4 +1,4 @@
-package centre
+package link
 
 import (
 	"context"
@@ -10,8 +10,8 @@ import (
 	"github.com/lzh-scada/lzh/internal/site"
 )
 
-// running is a site wherever it runs: a runner.Site, which describes the methods, or a link.Replica.
-type running interface {
+// Site is a site wherever it runs: a runner.Site, which describes the methods, or a Replica.
+type Site interface {
 	Key() point.SiteKey
 	Configure(config engine.Config, latest map[point.Key]point.Sample)
 	Stop()
