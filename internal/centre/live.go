@@ -147,7 +147,9 @@ func (f *Feed) nextPoints(all bool) []Point {
 		f.points = 0
 	}
 	changes := f.site.Changes(f.points)
-	f.points = changes.Version
+	if f.points = changes.Version; f.addresses == nil {
+		points = slices.Grow(points, len(changes.Points))
+	}
 	for _, p := range changes.Points {
 		if f.follows(p.Config.Address) {
 			points = append(points, pointOf(changes.Site, p))

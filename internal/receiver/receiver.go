@@ -52,6 +52,9 @@ type Receiver struct {
 	delivered atomic.Uint64
 	values    atomic.Uint64
 	watchers  wake.Group
+
+	settling     atomic.Int32
+	endGathering atomic.Pointer[context.CancelFunc]
 }
 
 // SpoolName returns the name under which this database's spool is kept.
@@ -105,6 +108,7 @@ func (r *Receiver) deliverNext(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	records = r.gather(ctx, records)
 	ctx, cancel := context.WithTimeout(ctx, batchPatience)
 	defer cancel()
 	if err := r.deliver(ctx, source{name: r.spool.ID()}, records); err != nil {
@@ -121,6 +125,7 @@ func (r *Receiver) deliverNext(ctx context.Context) error {
 func (r *Receiver) Settle(ctx context.Context) error {
 	last, moved := r.spool.Last(), make(chan struct{}, 1)
 	defer r.watchers.Watch(moved)()
+	defer r.hurry()()
 	if err := r.spool.Sync(ctx); errors.Is(err, spool.ErrClosed) { // what the disk refuses is delivered from memory
 		return err
 	}

@@ -49,6 +49,7 @@ func New(config driver.Config) (driver.Driver, error) {
 	c := checker{settings: settings{
 		interval: cmp.Or(max(config.Poll, 0), defaultPoll),
 		client:   modbus.Client{Timeout: cmp.Or(max(config.Timeout, 0), defaultTimeout)},
+		items:    make([]item, 0, len(config.Points)),
 		targets:  map[int]modbus.Source{},
 	}}
 	c.checkConnect(config.Connect)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/protocol/modbus"
 )
 
@@ -50,7 +51,7 @@ func newBlock(items []item) block {
 func (b *block) reschedule(now time.Time) {
 	interval := b.items[0].interval
 	if b.due = b.due.Add(interval); !b.due.After(now) {
-		b.due = now.Add(interval)
+		b.due = driver.NextPoll(now, interval)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/driver"
@@ -26,8 +27,7 @@ type poller struct {
 	blocks []block
 	replan bool // a refusal has ended, so the splits that it caused may be needless
 
-	cells    []uint16
-	readings []driver.Reading
+	cells []uint16
 }
 
 func (p *poller) run(ctx context.Context) {
@@ -146,8 +146,13 @@ func refusesRange(err error) bool {
 		code != modbus.Busy && code != modbus.Acknowledged
 }
 
+// readingBuffers serves all devices, so that the few in use stay in the processor's cache.
+var readingBuffers = sync.Pool{New: func() any { return new([]driver.Reading) }}
+
 func (p *poller) report(b *block) {
-	p.readings = p.readings[:0]
+	buffer := readingBuffers.Get().(*[]driver.Reading)
+	defer readingBuffers.Put(buffer)
+	readings := (*buffer)[:0]
 	for _, it := range b.items {
 		r := driver.Reading{Index: it.index, Reason: b.refusal}
 		if b.refusal == "" {
@@ -159,7 +164,8 @@ func (p *poller) report(b *block) {
 		if r.Reason != "" {
 			r.Value, r.Status = point.NoValue(), point.SensorFault
 		}
-		p.readings = append(p.readings, r)
+		readings = append(readings, r)
 	}
-	p.presence.Report(p.readings)
+	p.presence.Report(readings)
+	*buffer = readings
 }
