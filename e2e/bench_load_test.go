@@ -82,8 +82,8 @@ func startFarm(t *testing.T, devices int) (addresses []string) {
 
 func benchAddress(n int) string { return fmt.Sprintf("H01HKR%04dTV", n) }
 
-// benchSite returns a site with so many registers of each device.
-func benchSite(devices []string, registers int, poll time.Duration) string {
+// benchSite returns a site with so many registers of each device. The first points, as many as alarms, are past a limit.
+func benchSite(devices []string, registers int, poll time.Duration, alarms int) string {
 	var doc strings.Builder
 	doc.WriteString(`{"name": "Grundschule", "devices": [`)
 	for d, address := range devices {
@@ -91,8 +91,12 @@ func benchSite(devices []string, registers int, poll time.Duration) string {
 	}
 	doc.WriteString(`], "points": [`)
 	for n := range len(devices) * registers {
-		fmt.Fprintf(&doc, `%s{"address": %q, "kind": "measurement", "text": "Heizkreis %d Vorlauf", "unit": "°C", "device": "d%d", "source": "holding:%d"}`,
+		fmt.Fprintf(&doc, `%s{"address": %q, "kind": "measurement", "text": "Heizkreis %d Vorlauf", "unit": "°C", "device": "d%d", "source": "holding:%d"`,
 			comma(n), benchAddress(n), n, n/registers, n%registers)
+		if n < alarms {
+			doc.WriteString(`, "limits": {"alarm_high": 95}`)
+		}
+		doc.WriteString("}")
 	}
 	return doc.String() + "]}"
 }

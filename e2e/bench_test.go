@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
-	"syscall"
 	"testing"
 	"time"
 
@@ -48,12 +47,43 @@ func (p *process) database() *pgx.Conn {
 	return db
 }
 
+const valuesStored = "lzh_values_stored_total"
+
+// cost is what some work took, in lzh and its PostgreSQL.
+type cost struct {
+	took        time.Duration
+	cpu, ownCPU float64 // seconds, of both and of lzh
+	values      float64 // that came through the spool meanwhile
+}
+
+func (p *process) costOf(work func()) cost {
+	own := func() float64 { return ownUsage(p.command.Process.Pid).cpu }
+	values, cpu, ownCPU, began := p.metric(valuesStored), p.usage().cpu, own(), time.Now()
+	work()
+	return cost{time.Since(began), p.usage().cpu - cpu, own() - ownCPU, p.metric(valuesStored) - values}
+}
+
+func checkpoint(t *testing.T, db *pgx.Conn) {
+	t.Helper()
+	_, err := db.Exec(t.Context(), "CHECKPOINT")
+	must(t, err)
+}
+
+var historyTables = []string{"history_journal", "history_chunks"}
+
+// sizeOf returns the bytes of tables with their indexes.
+func sizeOf(t *testing.T, db *pgx.Conn, tables ...string) (size float64) {
+	t.Helper()
+	must(t, db.QueryRow(t.Context(), `SELECT sum(pg_total_relation_size(name)) FROM unnest($1::text[]) AS name`, tables).Scan(&size))
+	return size
+}
+
 // startPolling returns an lzh that has polled the devices each second for a little while.
 func startPolling(t *testing.T, devices []string) *process {
 	t.Helper()
 	p := start(t, "serve")
 	for i, own := range slices.Collect(slices.Chunk(devices, devicesPerSite)) {
-		p.PutSite(fmt.Sprint(i), benchSite(own, farmRegisters, time.Second))
+		p.PutSite(fmt.Sprint(i), benchSite(own, farmRegisters, time.Second, 0))
 	}
 	time.Sleep(5 * time.Second)
 	return p
@@ -61,46 +91,46 @@ func startPolling(t *testing.T, devices []string) *process {
 
 func TestBenchCostOfAValue(t *testing.T) {
 	measurement(t)
-	const stored = "lzh_values_stored_total"
 	devices := startFarm(t, 500)
+	end := time.Now().Add(*benchSpan / 2)
 	p := startPolling(t, devices)
 	db := p.database()
-	p.Do("POST", "/history/compact", "")
-	before, own, values, began := p.usage(), ownUsage(p.command.Process.Pid), p.metric(stored), time.Now()
-	time.Sleep(*benchSpan / 2)
-	p.Do("POST", "/history/compact", "")
-	_, err := db.Exec(t.Context(), "CHECKPOINT")
-	must(t, err)
-	values = p.metric(stored) - values
-	cost := (p.usage().cpu - before.cpu) / values * 1e6
-	t.Logf("lzh: %.0f values a second, %.2f CPU-s a million, of which %.2f in lzh", values/time.Since(began).Seconds(), cost,
-		(ownUsage(p.command.Process.Pid).cpu-own.cpu)/values*1e6)
-	var size float64
-	must(t, db.QueryRow(t.Context(), `SELECT pg_total_relation_size('history_chunks') / sum(count)::float8 FROM history_chunks`).Scan(&size))
-	t.Logf("lzh: %.2f bytes a value in chunks, with their indexes", size)
-
+	checkpoint(t, db)
+	polling := p.costOf(func() { time.Sleep(time.Until(end)) })
+	// With the devices gone, the compaction leaves nothing in the journal, and so the size covers every value.
 	for i := range len(devices) / devicesPerSite {
 		p.PutSite(fmt.Sprint(i), "name: Idle")
 	}
-	_, err = db.Exec(t.Context(), `CREATE TABLE plain (point integer, time timestamptz, value float8, PRIMARY KEY (point, time))`)
+	compaction := p.costOf(func() {
+		p.Do("POST", "/history/compact", "").Want(204)
+		checkpoint(t, db)
+	})
+	polled := p.metric(valuesStored) - float64(len(devices)*farmRegisters) // but for the gap that ends each point
+	perMillion := func(ofPolling, ofCompaction float64) float64 {
+		return (ofPolling/polling.values + ofCompaction/polled) * 1e6
+	}
+	cost := perMillion(polling.cpu, compaction.cpu)
+	t.Logf("lzh: %.0f values a second, %.2f CPU-s a million, of which %.2f in lzh and %.2f for the last compaction",
+		polling.values/polling.took.Seconds(), cost, perMillion(polling.ownCPU, compaction.ownCPU), perMillion(0, compaction.cpu))
+	t.Logf("lzh: %.2f bytes a value, with indexes", sizeOf(t, db, historyTables...)/polled)
+
+	_, err := db.Exec(t.Context(), `CREATE TABLE plain (point integer, time timestamptz, value float8, PRIMARY KEY (point, time))`)
 	must(t, err)
 	server := func() float64 { return p.usage().cpu - ownUsage(p.command.Process.Pid).cpu }
 	cpu := server() + ownUsage(os.Getpid()).cpu
-	began = time.Now()
-	values = float64(pollPlainly(t, db, devices, *benchSpan/10))
+	began := time.Now()
+	values := float64(pollPlainly(t, db, devices, *benchSpan/10))
 	rate := values / time.Since(began).Seconds()
-	_, err = db.Exec(t.Context(), "CHECKPOINT")
-	must(t, err)
+	checkpoint(t, db)
 	plain := (server() + ownUsage(os.Getpid()).cpu - cpu) / values * 1e6
-	must(t, db.QueryRow(t.Context(), `SELECT pg_total_relation_size('plain')`).Scan(&size))
-	t.Logf("baseline: %.0f values a second, %.2f CPU-s a million, %.0f bytes a value; lzh takes %.2f of its CPU", rate, plain, size/values, cost/plain)
+	t.Logf("baseline: %.0f values a second, %.2f CPU-s a million, %.0f bytes a value; lzh takes %.2f of its CPU", rate, plain, sizeOf(t, db, "plain")/values, cost/plain)
 }
 
 func TestBenchFullLoad(t *testing.T) {
 	measurement(t)
 	p := startPolling(t, startFarm(t, 2000))
 	for range 10 {
-		before, values, began := p.usage(), p.metric("lzh_values_stored_total"), time.Now()
+		before, values, began := p.usage(), p.metric(valuesStored), time.Now()
 		backlog := 0.0
 		for time.Since(began) < *benchSpan/10 {
 			time.Sleep(2 * time.Second)
@@ -108,7 +138,7 @@ func TestBenchFullLoad(t *testing.T) {
 		}
 		now, seconds := p.usage(), time.Since(began).Seconds()
 		t.Logf("%.0f values a second, %.2f cores, %d MB of which %d in lzh, at most %.1f MB in the spool",
-			(p.metric("lzh_values_stored_total")-values)/seconds, (now.cpu-before.cpu)/seconds, now.memory, ownUsage(p.command.Process.Pid).memory, backlog/1e6)
+			(p.metric(valuesStored)-values)/seconds, (now.cpu-before.cpu)/seconds, now.memory, ownUsage(p.command.Process.Pid).memory, backlog/1e6)
 	}
 }
 
@@ -164,33 +194,6 @@ func delaysOf(ctx context.Context, line servertest.Live, from time.Time) (delays
 		}
 		if oldest >= 0 && now.After(from) {
 			delays = append(delays, oldest)
-		}
-	}
-}
-
-func TestBenchCity(t *testing.T) {
-	measurement(t)
-	devices := startFarm(t, 1000)
-	p, sites := start(t, "serve"), 0
-	for _, size := range []int{100, 1000} {
-		for ; sites < size; sites++ {
-			p.PutSite(fmt.Sprint(sites), benchSite(devices[sites:sites+1], 1000, time.Minute))
-		}
-		p.signal(syscall.SIGTERM)
-		began := time.Now()
-		p.again()
-		p.DoRoot("GET", "/readyz", "").Want(200)
-		ready := time.Since(began)
-		time.Sleep(*benchSpan / 20)
-		t.Logf("%d sites of 1,000 points: ready in %v; %d MB of which %d in lzh", sites, ready.Round(time.Second/10), p.usage().memory, ownUsage(p.command.Process.Pid).memory)
-		for _, path := range []string{"/", "/api/v1/sites", "/api/v1/search?q=heizkreis+999", "/api/v1/alarms?open=true"} {
-			var slowest time.Duration
-			for range 10 {
-				began := time.Now()
-				p.DoRoot("GET", path, "").Want(200)
-				slowest = max(slowest, time.Since(began))
-			}
-			t.Logf("  %s: the slowest of ten in %v", path, slowest.Round(time.Millisecond))
 		}
 	}
 }

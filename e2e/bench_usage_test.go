@@ -48,6 +48,9 @@ func ownUsage(pid int) (u usage) {
 	return u
 }
 
+// peakMemory returns the most that a process has had in memory, in MB.
+func peakMemory(pid int) int { return int(number(procFile(pid, "status"), "VmHWM:") * 1024 / 1e6) }
+
 // treeUsage counts a process with all below it, as lzh with its PostgreSQL.
 func treeUsage(root int) (u usage) {
 	children := map[string][]int{}
