@@ -67,7 +67,7 @@ func (s edeSheet) cell(row tabular.Row, name string) tabular.Cell {
 func tablesOfEDE(in *Input, index int) []*tabular.Table {
 	tables, _ := in.Tables() // what cannot be read is of no known kind
 	if index > 0 {
-		tables, _ = tabular.Read(in.Files[index].Data)
+		tables, _ = tabular.ReadUpTo(in.Files[index].Data, maxRows)
 	}
 	known := func(t *tabular.Table) bool {
 		_, lists := edeSheetOf(t)
@@ -76,7 +76,7 @@ func tablesOfEDE(in *Input, index int) []*tabular.Table {
 	head := in.Files[index].Data[:min(len(in.Files[index].Data), 8192)]
 	if !slices.ContainsFunc(tables, known) && slices.Contains(head, '#') {
 		for _, separator := range []byte(";,\t") {
-			if t, err := tabular.ReadSeparated(in.Files[index].Data, separator); err == nil && known(t) {
+			if t, err := tabular.ReadSeparated(in.Files[index].Data, separator, maxRows); err == nil && known(t) {
 				return []*tabular.Table{t}
 			}
 		}

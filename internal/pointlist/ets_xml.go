@@ -13,15 +13,11 @@ import (
 	"strings"
 
 	"github.com/lzh-scada/lzh/internal/tabular"
+	"github.com/lzh-scada/lzh/internal/xmlscan"
 )
 
-const (
-	// maxProjectBytes is the greatest size of a project's installation, unpacked.
-	maxProjectBytes = 128 << 20
-	// maxXMLToken is the greatest size of one tag or text, and maxXMLDepth the deepest nesting.
-	maxXMLToken = 4 << 20
-	maxXMLDepth = 64
-)
+// maxProjectBytes is the greatest size of a project's installation, unpacked.
+const maxProjectBytes = 128 << 20
 
 func isETSXML(in *Input) bool {
 	text, _ := tabular.Decode(in.Files[0].Data) // what cannot be read is no XML
@@ -42,31 +38,19 @@ func readETSXML(in *Input) (*List, error) {
 
 // groupsInXML reads an export or a project's installation from UTF-8. Entities are not expanded.
 func groupsInXML(r io.Reader) (groups []groupAddress, err error) {
-	allowance := &io.LimitedReader{R: r}
-	decoder := xml.NewDecoder(allowance)
-	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
-	for depth := 0; ; {
-		allowance.N = maxXMLToken
-		token, err := decoder.Token()
-		switch {
-		case allowance.N == 0:
-			return nil, fmt.Errorf("the XML has a tag or text of more than %d MB", maxXMLToken>>20)
+	for scanner := xmlscan.New(r); ; {
+		token, err := scanner.Token()
+		switch _, pastLimit := errors.AsType[xmlscan.LimitError](err); {
+		case pastLimit:
+			return nil, err
 		case errors.Is(err, io.EOF):
 			return groups, nil
 		case err != nil:
 			return nil, fmt.Errorf("the file is damaged or cut short: %w", err)
 		}
-		switch element := token.(type) {
-		case xml.EndElement:
-			depth--
-		case xml.StartElement:
-			if depth++; depth > maxXMLDepth {
-				return nil, fmt.Errorf("the XML is nested more than %d deep", maxXMLDepth)
-			}
-			if element.Name.Local == "GroupAddress" {
-				if groups = append(groups, groupOf(element)); len(groups) > maxGroups {
-					return nil, errTooManyGroups
-				}
+		if element, _ := token.(xml.StartElement); element.Name.Local == "GroupAddress" {
+			if groups = append(groups, groupOf(element)); len(groups) > maxGroups {
+				return nil, errTooManyGroups
 			}
 		}
 	}

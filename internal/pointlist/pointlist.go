@@ -18,6 +18,9 @@ import (
 // MaxBytes is the greatest size of a list's files together.
 const MaxBytes = 32 << 20
 
+// maxRows leaves room for the rows of a table that are no points.
+const maxRows = 2 * site.MaxPoints
+
 // Format is one kind of file that lists points.
 type Format struct {
 	Name string
@@ -73,7 +76,7 @@ type Input struct {
 // Tables returns the first file as tables. It is read once, however many formats ask.
 func (in *Input) Tables() ([]*tabular.Table, error) {
 	if in.tables == nil && in.tableErr == nil {
-		in.tables, in.tableErr = tabular.Read(in.Files[0].Data)
+		in.tables, in.tableErr = tabular.ReadUpTo(in.Files[0].Data, maxRows)
 	}
 	return in.tables, in.tableErr
 }

@@ -87,7 +87,7 @@ func sheetsOf(in *Input) (sheets []sheet, err error) {
 	}
 	// Lists within cells can outnumber the file's own separators. Its headings tell which that is.
 	for _, separator := range []byte(",;") {
-		if t, err := tabular.ReadSeparated(in.Files[0].Data, separator); err == nil {
+		if t, err := tabular.ReadSeparated(in.Files[0].Data, separator, maxRows); err == nil {
 			if s := newSheet(t, in.Matches); s.listsPoints() {
 				return []sheet{s}, nil
 			}
@@ -126,6 +126,7 @@ func readTable(in *Input) (*List, error) {
 			return nil, errTooMany
 		default:
 			if list.noteColumns(s); !list.refuseTwinColumns(s) {
+				list.Entries = slices.Grow(list.Entries, len(s.rows))
 				list.readRows(s, in.Decimal)
 			}
 		}

@@ -10,19 +10,21 @@ import (
 const separators = "\t;,"
 
 // ReadSeparated returns the table of a CSV file whose separator the caller knows.
-func ReadSeparated(data []byte, separator byte) (*Table, error) {
-	tables, err := splitCSV(data, func(text string) (byte, string) { return separator, text })
+func ReadSeparated(data []byte, separator byte, maxRows int) (*Table, error) {
+	tables, err := splitCSV(data, maxRows, func(text string) (byte, string) { return separator, text })
 	if len(tables) == 0 {
 		return nil, cmp.Or(err, errEmpty)
 	}
 	return tables[0], nil
 }
 
-func readCSV(data []byte) ([]*Table, error) { return splitCSV(data, findSeparator) }
+func readCSV(data []byte, maxRows int) ([]*Table, error) {
+	return splitCSV(data, maxRows, findSeparator)
+}
 
 // splitCSV splits text into cells. encoding/csv cannot serve here: it either refuses the quote in
 // 5" pipe, or lets a quote that is never closed swallow the rest of the file in silence.
-func splitCSV(data []byte, separatorOf func(text string) (separator byte, rest string)) ([]*Table, error) {
+func splitCSV(data []byte, maxRows int, separatorOf func(text string) (separator byte, rest string)) ([]*Table, error) {
 	text, err := Decode(data)
 	if err != nil {
 		return nil, err
@@ -30,29 +32,41 @@ func splitCSV(data []byte, separatorOf func(text string) (separator byte, rest s
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 	separator, text := separatorOf(text)
 
-	t := &Table{Separator: separator, Rows: make([]Row, 0, min(strings.Count(text, "\n")+1, 1<<20))}
-	var rows builder
+	// A stored cell takes many times its bytes, so a file that may be past a limit is counted first.
+	t, lines := &Table{Separator: separator}, strings.Count(text, "\n")+1
+	if lines > maxRows || lines+strings.Count(text, string(rune(separator))) > MaxCells {
+		counter := builder{maxRows: maxRows}
+		if err := splitRows(t, text, &counter); err != nil {
+			return nil, err
+		}
+		lines = counter.rows
+	}
+	t.Rows = make([]Row, 0, lines)
+	if err := splitRows(t, text, &builder{maxRows: maxRows, keeps: MaxCells}); err != nil || len(t.Rows) == 0 {
+		return nil, err
+	}
+	return []*Table{t}, nil
+}
+
+func splitRows(t *Table, text string, rows *builder) error {
 	var cells []Cell
 	for number := 1; text != ""; number++ {
 		cells = cells[:0]
 		for more := true; more; {
 			var cell string
 			var ok bool
-			if cell, text, more, ok = nextCell(text, separator); !ok {
-				return nil, &Error{t.Where(number, len(cells)), `a quote (") opens the cell, but none closes it before a separator`}
+			if cell, text, more, ok = nextCell(text, t.Separator); !ok {
+				return &Error{t.Where(number, len(cells)), `a quote (") opens the cell, but none closes it before a separator`}
 			}
 			if len(cells) < MaxColumns || cell != "" { // one cell too many is enough for add to refuse
 				cells = append(cells[:min(len(cells), MaxColumns)], Cell{Text: unguard(trim(cell))})
 			}
 		}
 		if err := rows.add(t, number, cells); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	if len(t.Rows) == 0 {
-		return nil, nil
-	}
-	return []*Table{t}, nil
+	return nil
 }
 
 // nextCell cuts one cell off the text. more reports whether its row goes on.

@@ -152,16 +152,20 @@ func FuzzRead(f *testing.F) {
 	f.Add([]byte("sep=;\n\"a\"\"\";b\r\n1,5;'=2"))
 	f.Add([]byte("\xff\xfea\x00\t\x00b\x00"))
 	f.Add(workbook())
-	f.Fuzz(func(t *testing.T, data []byte) {
-		tables, _ := tabular.Read(data)
-		for _, table := range tables {
-			previous := 0
-			for _, row := range table.Rows {
-				if row.Number <= previous || row.Cell(len(row.Cells)-1).Text == "" || len(row.Cells) > tabular.MaxColumns {
-					t.Fatalf("after row %d comes %+v", previous, row)
-				}
-				previous = row.Number
+	f.Fuzz(func(t *testing.T, data []byte) { checkRows(t, data) })
+}
+
+// checkRows checks the form of whatever can be read from data.
+func checkRows(t *testing.T, data []byte) {
+	t.Helper()
+	tables, _ := tabular.Read(data)
+	for _, table := range tables {
+		previous := 0
+		for _, row := range table.Rows {
+			if row.Number <= previous || row.Cell(len(row.Cells)-1).Text == "" || len(row.Cells) > tabular.MaxColumns {
+				t.Fatalf("after row %d comes %+v", previous, row)
 			}
+			previous = row.Number
 		}
-	})
+	}
 }

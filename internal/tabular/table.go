@@ -17,6 +17,9 @@ const (
 	MaxColumns    = 4096       // in a row
 	MaxCellLength = 8192       // in bytes
 	MaxCells      = 20_000_000 // in a file, up to each row's last filled cell
+	MaxRows       = 10_000_000 // in a file, without the empty ones
+	MaxSheets     = 1000
+	MaxTexts      = 5_000_000 // that the cells of a workbook share
 )
 
 // Cell is the content of one cell, without outer space.
@@ -61,7 +64,10 @@ var errEmpty = errors.New("the file is empty")
 
 // Read returns the one table of a CSV file, or those of a workbook's visible sheets that are not
 // empty. It tells the two by their content.
-func Read(data []byte) ([]*Table, error) {
+func Read(data []byte) ([]*Table, error) { return ReadUpTo(data, MaxRows) }
+
+// ReadUpTo is Read for a kind of file that has fewer rows.
+func ReadUpTo(data []byte, maxRows int) ([]*Table, error) {
 	read := readCSV
 	switch {
 	case len(data) > MaxBytes:
@@ -71,7 +77,7 @@ func Read(data []byte) ([]*Table, error) {
 	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
 		return nil, errors.New("this is an old Excel file (xls) or one with a password; save it as xlsx without a password, or as CSV")
 	}
-	tables, err := read(data)
+	tables, err := read(data, maxRows)
 	if err == nil && len(tables) == 0 {
 		return nil, errEmpty
 	}
@@ -145,8 +151,10 @@ func (c Cell) Failed() bool {
 
 // builder collects a file's rows within the limits.
 type builder struct {
-	cells int    // in all tables so far
-	free  []Cell // rows are cut from large blocks, which spares an allocation for each
+	maxRows     int
+	keeps       int    // cells; those past them are only counted
+	rows, cells int    // in all tables so far
+	free        []Cell // rows are cut from large blocks, which spares an allocation for each
 }
 
 // add copies a row into a table, unless it is empty.
@@ -158,7 +166,7 @@ func (b *builder) add(t *Table, number int, cells []Cell) error {
 		return nil
 	}
 	if len(cells) > MaxColumns {
-		return &Error{t.Where(number, -1), fmt.Sprintf("there are more than %d columns; split the file", MaxColumns)}
+		return tooManyColumns(t, number)
 	}
 	for column, c := range cells {
 		if len(c.Text) > MaxCellLength {
@@ -168,12 +176,22 @@ func (b *builder) add(t *Table, number int, cells []Cell) error {
 	if b.cells += len(cells); b.cells > MaxCells {
 		return fmt.Errorf("the file has more than %d cells; split it", MaxCells)
 	}
+	if b.rows++; b.rows > b.maxRows {
+		return fmt.Errorf("the file has more than %d rows; split it", b.maxRows)
+	}
+	if b.cells > b.keeps {
+		return nil
+	}
 	if len(b.free) < len(cells) {
 		b.free = make([]Cell, min(b.cells, 16*MaxColumns))
 	}
 	n := copy(b.free, cells)
 	t.Rows, b.free = append(t.Rows, Row{Number: number, Cells: b.free[:n:n]}), b.free[n:]
 	return nil
+}
+
+func tooManyColumns(t *Table, row int) error {
+	return &Error{t.Where(row, -1), fmt.Sprintf("there are more than %d columns; split the file", MaxColumns)}
 }
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }

@@ -19,6 +19,9 @@ import (
 // MaxBytes is the size of the largest file, packed or not. 250 years of one station take half of it.
 const MaxBytes = 32 << 20
 
+// maxRows is more than the days of 500 years.
+const maxRows = 200_000
+
 // noValue is how DWD writes a value that it lacks.
 const noValue = -999
 
@@ -36,7 +39,7 @@ func ReadDWD(data []byte) (File, error) {
 	if err != nil {
 		return File{}, err
 	}
-	tables, err := tabular.Read(bytes.TrimSuffix(data, []byte("\n\x1a"))) // DOS's mark of the end
+	tables, err := tabular.ReadUpTo(bytes.TrimSuffix(data, []byte("\n\x1a")), maxRows) // DOS's mark of the end
 	if err != nil {
 		return File{}, err
 	}
