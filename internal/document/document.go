@@ -12,6 +12,7 @@ import (
 	"reflect"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -20,9 +21,10 @@ import (
 
 // The limits of a document.
 const (
-	MaxBytes  = 32 << 20
-	MaxValues = 1_500_000 // counted with every alias unfolded
-	MaxDepth  = 32
+	MaxBytes   = 32 << 20
+	MaxValues  = 1_500_000 // counted with every alias unfolded
+	MaxDepth   = 32
+	MaxEntries = 200_000 // of one list, each of which may take a kilobyte once it is read
 )
 
 // Read fills a T from data. The report holds what was wrong, and takes further problems from whoever
@@ -61,8 +63,7 @@ func parse(data []byte, nodes *nodeStock) (*yaml.Node, *Problem) {
 	if problem != nil {
 		return nil, problem
 	}
-	budget := MaxValues * 2 // keys are nodes too
-	return root, measure(root, 1, &budget)
+	return root, measure(root, 1, &budget{nodes: MaxValues * 2, bytes: max(MaxBytes, len(text))}) // keys are nodes too
 }
 
 // parseText prefers JSON, since YAML parsers refuse some of it, such as the escape \/.
@@ -113,19 +114,33 @@ func syntaxProblem(err error) *Problem {
 		problem.Line, _ = strconv.Atoi(match[1])
 		problem.Message = "this is not valid YAML: " + match[2]
 	}
+	if strings.Contains(err.Error(), "exceeded max depth") { // the parser's own, far greater one
+		return tooDeep(problem.Line)
+	}
 	return problem
 }
 
+// budget is what a tree may still have.
+type budget struct{ nodes, bytes int }
+
 // measure refuses a tree that is too deep or too large once its aliases are unfolded.
-func measure(node *yaml.Node, depth int, budget *int) *Problem {
-	if *budget--; *budget < 0 {
+func measure(node *yaml.Node, depth int, left *budget) *Problem {
+	if left.nodes--; left.nodes < 0 {
 		return tooManyValues()
+	}
+	if left.bytes -= len(resolve(node).Value); left.bytes < 0 {
+		problem := tooLarge()
+		problem.Message += " with its aliases unfolded"
+		return problem
+	}
+	if node.Kind == yaml.SequenceNode && len(node.Content) > MaxEntries {
+		return &Problem{Line: node.Line, Message: fmt.Sprintf("this list has more than %d entries", MaxEntries), Fix: "split the document"}
 	}
 	if depth > MaxDepth {
 		return tooDeep(node.Line)
 	}
 	for _, child := range resolve(node).Content {
-		if problem := measure(child, depth+1, budget); problem != nil {
+		if problem := measure(child, depth+1, left); problem != nil {
 			return problem
 		}
 	}
@@ -148,7 +163,8 @@ func tooLarge() *Problem {
 // times its two bytes. Each is set off by a comma or a line end, or opens with a bracket or a dash.
 func countValues(text []byte) int {
 	count := func(mark string) int { return bytes.Count(text, []byte(mark)) }
-	return max(count(","), count("\n")) + count("[") + count("{") + count("- - ")*2 + count("? ")
+	lines := count("\n") + count("\r") - count("\r\n") + count("\u0085") + count("\u2028") + count("\u2029")
+	return max(count(","), lines) + count("[") + count("{") + count("- - ")*2 + count("? ")
 }
 
 // CheckSize refuses a text that Read would refuse for its size.

@@ -27,6 +27,13 @@ var windowsZones = map[string]string{
 }
 
 func (r *reader) zoneOf(name string) *time.Location {
+	if r.zones[name] == nil {
+		r.zones[name] = r.loadZone(name)
+	}
+	return r.zones[name]
+}
+
+func (r *reader) loadZone(name string) *time.Location {
 	if known, ok := windowsZones[name]; ok {
 		name = known
 	}
@@ -39,9 +46,11 @@ func (r *reader) zoneOf(name string) *time.Location {
 	return r.Zone
 }
 
+var withoutMarks = strings.NewReplacer("-", "", ":", "")
+
 // time reads a date or a time. A date is its midnight in the reader's zone.
 func (r *reader) time(p property, text string) (t time.Time, isDate bool, err error) {
-	compact := strings.NewReplacer("-", "", ":", "").Replace(strings.ToUpper(strings.TrimSpace(text)))
+	compact := withoutMarks.Replace(strings.ToUpper(strings.TrimSpace(text)))
 	switch utc, isUTC := strings.CutSuffix(compact, "Z"); {
 	case len(compact) == len("20060102"):
 		t, err = time.ParseInLocation("20060102", compact, r.Zone)
@@ -196,19 +205,31 @@ func (r *reader) repeats(p property, start time.Time, e event) ([]time.Time, err
 	if strings.Contains(strings.ToUpper(p.value), "UNTIL") && !untilTime.MatchString(p.value) {
 		option.Until = option.Until.Add(day - time.Second)
 	}
-	option.Dtstart = start
+	// With no end of its own, a rule stops only at its count or in lastYear, which tells how far it has searched.
+	until := option.Until
+	option.Dtstart, option.Until = start, time.Time{}
 	rule, err := rrule.NewRRule(*option)
 	if err != nil {
 		return nil, wrong(err.Error())
 	}
 	var times []time.Time
-	next := rule.Iterator()
-	for t, ok := next(); ok && len(times) <= MaxMarks; t, ok = next() {
+	next, reached := rule.Iterator(), start.Year()
+	for len(times) <= MaxMarks && (option.Count <= 0 || len(times) < option.Count) {
+		t, ok := next()
+		if reached = t.Year(); !ok {
+			reached = lastYear
+		}
+		if !ok || !until.IsZero() && t.After(until) {
+			break
+		}
 		if r.date(t) > r.Until {
 			r.note("%s is repeated up to %s.", document.Quote(plainText(e.value("SUMMARY"))), r.Until)
 			break
 		}
 		times = append(times, t)
+	}
+	if r.years += reached - start.Year() + 1; r.years > maxYears {
+		return nil, wrong(fmt.Sprintf("the file's rules search more than %d years for their days; remove those that fit none", maxYears))
 	}
 	return times, nil
 }

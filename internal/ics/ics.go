@@ -2,6 +2,7 @@
 package ics
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -19,8 +20,14 @@ import (
 const (
 	MaxBytes = 8 << 20
 	MaxMarks = 5000 // events, with their repeats
-	maxText  = 200  // characters of a summary that are kept
+	MaxLines = 300_000
+	// maxYears is how many years the rules of repeats may search together. One that fits no day searches up to lastYear.
+	maxYears = 100_000
+	lastYear = 9999
+	maxText  = 200 // characters of a summary that are kept
 )
+
+var tooManyEvents = fmt.Sprintf("the file has more than %d events, with their repeats", MaxMarks)
 
 // Options say how a file is read.
 type Options struct {
@@ -73,8 +80,12 @@ func plainText(escaped string) string {
 // Read reads a file whole or not at all. The error is a *document.Error that names each event that
 // cannot be read.
 func Read(ctx context.Context, data []byte, options Options) (Result, error) {
-	r := reader{Options: options, Result: Result{Marks: []calendar.Mark{}, Notes: []string{}}}
+	r := reader{Options: options, zones: map[string]*time.Location{}, Result: Result{Marks: []calendar.Mark{}, Notes: []string{}}}
 	events := r.events(data)
+	if len(events) > MaxMarks {
+		r.fail(events[MaxMarks].line, "", tooManyEvents)
+		return Result{}, &r.problems
+	}
 	for _, e := range events {
 		if id, replaces := e.first("RECURRENCE-ID"); replaces {
 			r.replaced = append(r.replaced, replacement{e.value("UID"), id})
@@ -88,7 +99,9 @@ func Read(ctx context.Context, data []byte, options Options) (Result, error) {
 			r.fail(e.line, "event "+document.Quote(plainText(e.value("SUMMARY"))), err.Error())
 		}
 		if len(r.Marks) > MaxMarks {
-			r.fail(e.line, "", fmt.Sprintf("the file has more than %d events, with their repeats", MaxMarks))
+			r.fail(e.line, "", tooManyEvents)
+		}
+		if len(r.Marks) > MaxMarks || r.years > maxYears {
 			break
 		}
 	}
@@ -105,6 +118,8 @@ type reader struct {
 	Result
 	replaced []replacement
 	problems document.Error
+	years    int // that rules have searched
+	zones    map[string]*time.Location
 }
 
 // replacement is a repeat of an event that another event stands in for.
@@ -178,6 +193,10 @@ const unreadable = "?"
 func (r *reader) events(data []byte) (events []event) {
 	if len(data) > MaxBytes {
 		r.fail(0, "", fmt.Sprintf("the file is larger than %d MB", MaxBytes>>20))
+		return nil
+	}
+	if max(bytes.Count(data, []byte("\n")), bytes.Count(data, []byte("\r"))) > MaxLines {
+		r.fail(0, "", fmt.Sprintf("the file has more than %d lines", MaxLines))
 		return nil
 	}
 	text, err := charset.Decode(mendLetters(data))

@@ -48,8 +48,7 @@ func (n *node) walk(visit func(*node)) {
 var (
 	declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*encoding=["']([\w-]+)`)
 	// Illustrator names its namespaces and styles by entities. Only plain ones are read.
-	plainEntity     = regexp.MustCompile(`<!ENTITY\s+([\w.-]+)\s+(?:"([^"&<%]*)"|'([^'&<%]*)')\s*>`)
-	entityReference = regexp.MustCompile(`&([\w.-]+);`)
+	plainEntity = regexp.MustCompile(`<!ENTITY\s+([\w.-]+)\s+(?:"([^"&<%]*)"|'([^'&<%]*)')\s*>`)
 
 	errTooMany = fault.New(fault.TooLarge, "the drawing has more than %d elements; simplify it, or save it as PNG", MaxElements)
 )
@@ -75,8 +74,9 @@ func entitiesOf(text string) (map[string]string, error) {
 		entities[match[1]] = match[2] + match[3]
 	}
 	unfolded := 0
-	for _, match := range entityReference.FindAllStringSubmatch(text, -1) {
-		if unfolded += len(entities[match[1]]); unfolded > MaxBytes {
+	for reference := range strings.SplitSeq(text, "&") {
+		name, _, _ := strings.Cut(reference, ";")
+		if unfolded += len(entities[name]); unfolded > MaxBytes {
 			return nil, ErrTooLarge
 		}
 	}
