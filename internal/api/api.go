@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"reflect"
 	"strings"
+	"sync/atomic"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humachi"
@@ -23,13 +24,13 @@ import (
 // Prefix is the path under which the API is mounted.
 const Prefix = "/api/v1"
 
-// maxJSON is the size in bytes of the largest body that is neither a document nor an upload.
-const maxJSON = 64 << 10
-
 type server struct {
 	centre *centre.Centre
 	log    *slog.Logger
 	huma   huma.API
+
+	intake  atomic.Int64 // the bytes of the bodies under way
+	sockets sockets
 }
 
 // New returns the API, to be mounted at Prefix.
@@ -49,6 +50,7 @@ func New(c *centre.Centre, version string, log *slog.Logger) http.Handler {
 	config.OpenAPIPath, config.DocsPath, config.SchemasPath, config.CreateHooks = "", "", "", nil
 	config.Components.Schemas = newRegistry()
 	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
+	config.Transformers = []huma.Transformer{ownProblem}
 	config.Security = []map[string][]string{{"token": {}}}
 
 	private := router.With(gate.RequireLogin(c, s.refuse))
@@ -84,7 +86,7 @@ func New(c *centre.Centre, version string, log *slog.Logger) http.Handler {
 	s.schematics()
 	s.accounts()
 	s.auditTrail()
-	s.system()
+	s.system(version)
 	s.push()
 	s.search()
 	s.live(private)
@@ -135,24 +137,34 @@ func (s *server) operation(r route) huma.Operation {
 		OperationID: strings.ToLower(strings.NewReplacer(" ", "-", "'", "").Replace(r.summary)),
 		Method:      r.method, Path: r.path, Summary: r.summary, DefaultStatus: r.status,
 		Description:  strings.TrimSpace(r.description + " Needs the role " + string(r.role) + "."),
-		MaxBodyBytes: max(r.maxBody, maxJSON),
-		// The centre checks again; asking it first spares reading the body of a request that must fail.
-		Middlewares: huma.Middlewares{s.audited(r), func(ctx huma.Context, next func(huma.Context)) {
-			request, w := humachi.Unwrap(ctx)
-			if err := centre.Authorize(ctx.Context(), r.role, ctx.Param("site")); err != nil {
-				s.refuse(w, request, err)
-				return
-			}
-			if r.body == nil {
-				request.Header.Set("Content-Type", "application/json") // curl -d calls it a form
-			}
-			next(ctx)
-		}},
+		MaxBodyBytes: -1, // admitted has a limit
+		Middlewares:  huma.Middlewares{s.audited(r), s.admitted(r)},
 	}
 	if r.response != nil {
 		op.Responses = map[string]*huma.Response{"200": r.response}
 	}
 	return op
+}
+
+// admitted turns away a request that lacks the rights, or whose body is past a limit.
+func (s *server) admitted(r route) func(huma.Context, func(huma.Context)) {
+	return func(ctx huma.Context, next func(huma.Context)) {
+		request, w := humachi.Unwrap(ctx)
+		body := &intake{ReadCloser: request.Body, all: &s.intake}
+		defer body.release()
+		request.Body = body
+		// The centre checks again; asking it first spares reading the body of a request that must fail.
+		err := centre.Authorize(ctx.Context(), r.role, ctx.Param("site"))
+		if err == nil && r.body == nil && ctx.Operation().RequestBody != nil {
+			request.Header.Set("Content-Type", "application/json") // curl -d calls it a form
+			err = limitJSON(w, request, max(r.maxBody, maxJSON))
+		}
+		if err != nil {
+			s.refuse(w, request, err)
+			return
+		}
+		next(ctx)
+	}
 }
 
 // answer is the output of an operation that answers with JSON.
@@ -195,7 +207,7 @@ func schemaOf[T any](s *server) *huma.Schema {
 func documentBody[T any](s *server) *huma.RequestBody {
 	schema := schemaOf[T](s)
 	return &huma.RequestBody{
-		Required: true, Description: "YAML or JSON, up to " + megabytes(document.MaxBytes),
+		Required: true, Description: "YAML or JSON, up to " + size(document.MaxBytes),
 		Content: map[string]*huma.MediaType{"application/json": {Schema: schema}, "application/yaml": {Schema: schema}},
 	}
 }

@@ -29,10 +29,14 @@ func (b *OwnBody) Resolve(ctx huma.Context) []error {
 	return nil
 }
 
-// read returns the body. One that announces more than limit bytes is refused unread.
 func (b *OwnBody) read(limit int64) ([]byte, error) {
 	r, w := humachi.Unwrap(b.ctx)
-	tooLarge := fault.New(fault.TooLarge, "the body is larger than the limit of %s; send it in parts", megabytes(limit))
+	return readBody(w, r, limit)
+}
+
+// readBody returns a request's body. One that announces more than limit bytes is refused unread.
+func readBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, error) {
+	tooLarge := fault.New(fault.TooLarge, "the body is larger than the limit of %s; send it in parts", size(limit))
 	if r.ContentLength > limit {
 		return nil, tooLarge
 	}
@@ -41,6 +45,9 @@ func (b *OwnBody) read(limit int64) ([]byte, error) {
 	data, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
 		return nil, tooLarge
+	}
+	if fault.KindOf(err) == fault.Throttled {
+		return nil, err
 	}
 	if err != nil {
 		return nil, fault.New(fault.Invalid, "the body did not arrive whole: %v", err)
@@ -71,4 +78,10 @@ func (b *OwnBody) isJSON(data []byte) bool {
 	}
 }
 
-func megabytes(n int64) string { return fmt.Sprintf("%d MB", n>>20) }
+// size puts a limit in bytes into words.
+func size(n int64) string {
+	if n < 1<<20 {
+		return fmt.Sprintf("%d kB", n>>10)
+	}
+	return fmt.Sprintf("%d MB", n>>20)
+}

@@ -48,6 +48,12 @@ func (s *server) live(router chi.Router) {
 }
 
 func (s *server) serveLive(w http.ResponseWriter, r *http.Request) {
+	leave, err := s.sockets.admit(auth.From(r.Context()).Name)
+	if err != nil {
+		s.refuse(w, r, err)
+		return
+	}
+	defer leave()
 	query := r.URL.Query()
 	filter := centre.FeedFilter{Site: query.Get("site"), Addresses: query["address"], Alarms: centre.AlarmScope(query.Get("alarms"))}
 	feed, err := s.centre.Follow(r.Context(), filter)
@@ -72,11 +78,15 @@ func (s *server) serveLive(w http.ResponseWriter, r *http.Request) {
 func (s *server) stream(r *http.Request, socket *websocket.Conn, feed *centre.Feed) error {
 	quiet := time.NewTimer(heartbeat)
 	defer quiet.Stop()
-	for due := true; ; {
+	for due, before := true, auth.From(r.Context()); ; {
 		who, err := gate.Identify(s.centre, r)
 		if err != nil {
 			return err
 		}
+		if !who.Covers(before) { // its alarms would go on showing as they last were
+			return fault.New(fault.Forbidden, "%s has lost a site", who.Name)
+		}
+		before = who
 		update, err := feed.Next(auth.With(r.Context(), who))
 		if err != nil {
 			return err

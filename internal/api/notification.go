@@ -36,7 +36,7 @@ func (s *server) notification() {
 	})
 
 	body := documentBody[notify.Config](s)
-	body.Description = "YAML or JSON, up to " + megabytes(notify.MaxConfigBytes)
+	body.Description = "YAML or JSON, up to " + size(notify.MaxConfigBytes)
 	handle(s, route{
 		method: http.MethodPut, path: "/notification", role: auth.Admin, summary: "Save the configuration of notifications", body: body,
 		description: "It takes effect at once. A wrong one is refused whole, with every mistake listed. Stars keep a stored secret.",

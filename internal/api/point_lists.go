@@ -101,7 +101,7 @@ func (s *server) pointLists() {
 	const path = "/sites/{site}/point-list"
 	file := &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
 	body := &huma.RequestBody{
-		Description: "A point list, or a form with one and its companion files, unless a profile is named; up to " + megabytes(pointlist.MaxBytes),
+		Description: "A point list, or a form with one and its companion files, unless a profile is named; up to " + size(pointlist.MaxBytes),
 		Content: map[string]*huma.MediaType{
 			"text/csv": file, tabular.WorkbookType: file, "multipart/form-data": file, "application/json": {Schema: schemaOf[pointlist.JSON](s)},
 		},

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"net/http"
 
+	"github.com/danielgtaylor/huma/v2"
+
 	"github.com/lzh-scada/lzh/internal/centre"
 	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/fault"
@@ -85,6 +87,27 @@ func (s *server) problemOf(ctx context.Context, err error) *problem {
 		s.log.Error("a request failed", "error", err)
 	}
 	return newProblem(http.StatusInternalServerError, "the request failed; the server's log has the cause")
+}
+
+// maxMistakes is the most mistakes that a problem of huma's lists.
+const maxMistakes = 100
+
+// ownProblem rewrites the errors that huma reports. Theirs repeat what was sent, which may be a password or megabytes.
+func ownProblem(_ huma.Context, _ string, body any) (any, error) {
+	theirs, ok := body.(*huma.ErrorModel)
+	if !ok {
+		return body, nil
+	}
+	if len(theirs.Errors) == 0 {
+		return newProblem(theirs.Status, theirs.Detail), nil
+	}
+	mistakes := make([]mistake, min(len(theirs.Errors), maxMistakes))
+	for i := range mistakes {
+		mistakes[i] = mistake{Location: fmt.Sprintf("%.200s", theirs.Errors[i].Location), Message: fmt.Sprintf("%.500s", theirs.Errors[i].Message)}
+	}
+	p := refusedWhole(theirs.Detail, mistakes[0].Location+": "+mistakes[0].Message, mistakes, len(theirs.Errors) > maxMistakes)
+	p.Title, p.Status = theirs.Title, theirs.Status
+	return p, nil
 }
 
 func refusedWhole(outcome, first string, mistakes []mistake, more bool) *problem {

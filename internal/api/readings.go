@@ -46,7 +46,7 @@ func (in *readingsRequest) upload() (centre.Upload, error) {
 func (s *server) readings() {
 	table := &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
 	body := &huma.RequestBody{
-		Required: true, Description: "A list, or a table with a time column and one column per point; up to " + megabytes(maxUpload),
+		Required: true, Description: "A list, or a table with a time column and one column per point; up to " + size(maxUpload),
 		Content: map[string]*huma.MediaType{"application/json": {Schema: schemaOf[[]reading](s)}, "text/csv": table, tabular.WorkbookType: table},
 	}
 	handle(s, route{

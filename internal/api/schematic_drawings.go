@@ -26,7 +26,7 @@ func (s *server) schematicDrawings() {
 	const published, drafted = schematicPath + "/drawing", schematicPath + "/draft/drawing"
 	file := &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
 	content := map[string]*huma.MediaType{drawing.SVG: file, "image/png": file, "image/jpeg": file}
-	body := &huma.RequestBody{Required: true, Description: "Up to " + megabytes(drawing.MaxBytes), Content: content}
+	body := &huma.RequestBody{Required: true, Description: "Up to " + size(drawing.MaxBytes), Content: content}
 	response := &huma.Response{Description: "The drawing", Content: content}
 
 	handle(s, route{method: http.MethodGet, path: published, role: auth.Viewer, summary: "Get a schematic's drawing", response: response}, s.serveDrawing(false))

@@ -39,7 +39,7 @@ func listSchematics(all []*schematic.Schematic) schematicList {
 
 func schematicBody[T any](s *server) *huma.RequestBody {
 	body := documentBody[T](s)
-	body.Description = "YAML or JSON, up to " + megabytes(schematic.MaxBytes)
+	body.Description = "YAML or JSON, up to " + size(schematic.MaxBytes)
 	return body
 }
 

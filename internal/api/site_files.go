@@ -39,7 +39,7 @@ func (s *server) siteFiles() {
 	handle(s, route{
 		method: http.MethodPost, path: path, role: auth.Engineer, summary: "Upload a document", status: http.StatusCreated,
 		description: "A name that is taken gets 409.",
-		body:        &huma.RequestBody{Required: true, Description: "Any file, up to " + megabytes(sitestore.MaxFileBytes), Content: content},
+		body:        &huma.RequestBody{Required: true, Description: "Any file, up to " + size(sitestore.MaxFileBytes), Content: content},
 	}, func(ctx context.Context, in *struct {
 		SiteBody
 		Name string `query:"name" required:"true"`

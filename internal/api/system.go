@@ -6,7 +6,6 @@ import (
 
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/centre"
-	"github.com/lzh-scada/lzh/internal/version"
 )
 
 type systemState struct {
@@ -14,10 +13,10 @@ type systemState struct {
 	centre.System
 }
 
-func (s *server) system() {
+func (s *server) system(version string) {
 	handle(s, route{method: http.MethodGet, path: "/system", role: auth.Admin, summary: "Read the installation's state", description: "Needs all sites."},
 		func(ctx context.Context, _ *nothing) (*answer[systemState], error) {
 			state, err := s.centre.System(ctx)
-			return reply(systemState{version.Get(), state}, err)
+			return reply(systemState{version, state}, err)
 		})
 }

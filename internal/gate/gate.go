@@ -5,8 +5,10 @@ package gate
 import (
 	"context"
 	"crypto/subtle"
+	"errors"
 	"net/http"
 	"strings"
+	"time"
 
 	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/fault"
@@ -21,6 +23,9 @@ const (
 
 // MaxForm is the size in bytes of the largest form.
 const MaxForm = 64 << 10
+
+// formPatience is how long a form may take to arrive. Anybody can send the one for logging in.
+const formPatience = 30 * time.Second
 
 const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; font-src 'self'; " +
 	"connect-src 'self'; manifest-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -115,9 +120,15 @@ func checkCSRF(w http.ResponseWriter, r *http.Request) error {
 // ParseForm reads a form of at most MaxForm bytes into r.PostForm.
 func ParseForm(w http.ResponseWriter, r *http.Request) error {
 	r.Body = http.MaxBytesReader(w, r.Body, MaxForm)
-	if err := r.ParseForm(); err != nil {
-		return fault.New(fault.Invalid, "the form is damaged or larger than %d kB", MaxForm>>10)
+	deadline := http.NewResponseController(w)
+	_ = deadline.SetReadDeadline(time.Now().Add(formPatience)) // a recorder in a test has none
+	err := r.ParseForm()
+	if _, over := errors.AsType[*http.MaxBytesError](err); over {
+		return fault.New(fault.TooLarge, "the form is larger than the limit of %d kB", MaxForm>>10)
+	} else if err != nil {
+		return fault.New(fault.Invalid, "the form is damaged, or did not arrive whole")
 	}
+	_ = deadline.SetReadDeadline(time.Time{})
 	return nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/netip"
 	"net/url"
+	"strings"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/document"
@@ -118,8 +119,11 @@ func (l *Link) NextCall(last point.Millis, zone *time.Location) point.Millis {
 
 // ParseCentre reads the URL at which a node reaches the centre. A token must not cross a network in the clear.
 func ParseCentre(text string) (*url.URL, error) {
+	if strings.Contains(text, "@") {
+		return nil, errors.New("the address of a centre has no user or password; a node logs in with its token")
+	}
 	u, err := url.Parse(text)
-	if err != nil || u.Host == "" || u.User != nil || u.RawQuery != "" || u.Fragment != "" || u.Scheme != "https" && u.Scheme != "http" {
+	if err != nil || u.Host == "" || u.RawQuery != "" || u.Fragment != "" || u.Scheme != "https" && u.Scheme != "http" {
 		return nil, fmt.Errorf("%s is no address of a centre, such as https://lzh.example.org", document.Quote(text))
 	}
 	if host, _ := netip.ParseAddr(u.Hostname()); u.Scheme == "http" && !host.IsLoopback() && u.Hostname() != "localhost" {

@@ -104,7 +104,7 @@ func ParseAddressWith(connect string, usual Settings) (Address, error) {
 	}
 	u, err := url.Parse(connect)
 	if err != nil || !strings.Contains(connect, "://") || u.User != nil || u.Fragment != "" {
-		return Address{}, &AddressError{fmt.Sprintf("%q is no address of a line", connect), eitherForm}
+		return Address{}, &AddressError{quoteAddress(connect) + " is no address of a line", eitherForm}
 	}
 	switch Network(u.Scheme) {
 	case TCP:
@@ -114,6 +114,14 @@ func ParseAddressWith(connect string, usual Settings) (Address, error) {
 	default:
 		return Address{}, &AddressError{fmt.Sprintf("there is no kind of line called %q", u.Scheme), eitherForm}
 	}
+}
+
+// quoteAddress quotes a wrong address for a message, without what may be a password.
+func quoteAddress(text string) string {
+	if at := strings.LastIndexByte(text, '@'); at >= 0 {
+		text = "…" + text[at:]
+	}
+	return strconv.Quote(text)
 }
 
 func parseTCP(u *url.URL) (Address, error) {

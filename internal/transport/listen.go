@@ -37,7 +37,7 @@ func ParseSocket(text string, usualPort uint16, networks ...Network) (Socket, er
 	u, err := url.Parse(strings.TrimSpace(text))
 	if err != nil || u.User != nil || u.Fragment != "" || u.RawQuery != "" || strings.Trim(u.Path, "/") != "" ||
 		u.Hostname() == "" || !slices.Contains(networks, Network(u.Scheme)) {
-		return Socket{}, &AddressError{fmt.Sprintf("%q is no address for this protocol", text), fix}
+		return Socket{}, &AddressError{quoteAddress(text) + " is no address for this protocol", fix}
 	}
 	port := uint64(usualPort)
 	if u.Port() != "" {
