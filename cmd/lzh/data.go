@@ -15,6 +15,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/lzh-scada/lzh/internal/audit"
+	"github.com/lzh-scada/lzh/internal/auth"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/postgres"
 	"github.com/lzh-scada/lzh/internal/record"
@@ -71,7 +72,7 @@ func (f databaseFlags) with(ctx context.Context, log *slog.Logger, open opener, 
 
 // putOnRecord adds what a command has done to the audit trail, under the name of the system's user.
 func putOnRecord(ctx context.Context, pool *pgxpool.Pool, action, detail string) error {
-	entry := record.Audit{Time: point.At(time.Now()), Actor: "command line", Action: action, Done: true, Detail: audit.Storable(detail)}
+	entry := record.Audit{Time: point.At(time.Now()), Actor: auth.CommandLine, Action: action, Done: true, Detail: audit.Storable(detail)}
 	if who, err := user.Current(); err == nil {
 		entry.Actor += ": " + audit.Storable(who.Username)
 	}

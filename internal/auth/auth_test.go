@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"errors"
 	"fmt"
 	"net/netip"
 	"strings"
@@ -99,5 +100,31 @@ func TestLoginsAndSessions(t *testing.T) {
 	}
 	if _, err := store.Login(ctx, office, "anna", password); fault.KindOf(err) != fault.Throttled {
 		t.Errorf("after five wrong passwords: %v", err)
+	}
+}
+
+func TestANameOnRecordStandsForOneKindOfActor(t *testing.T) {
+	const password = "correct horse battery"
+	ctx := t.Context()
+	store, _ := NewStore(pgtest.Pool(t), "")
+	named := func(name string) Principal { return Principal{Name: name, Role: Viewer, Sites: []string{"a"}} }
+	token, _, err := store.CreateToken(ctx, named("ZÄHLER"), "anna", nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, name := range []string{"Zähler", "lzh", "Admin-Token", "command line: root"} {
+		if err := store.SaveUser(ctx, named(name), password); fault.KindOf(err) != fault.Conflict {
+			t.Errorf("the user %s: %v", name, err)
+		}
+		if _, _, err := store.LoginAs(ctx, "subject", named(name)); fault.KindOf(err) != fault.Conflict {
+			t.Errorf("the provider's user %s: %v", name, err)
+		}
+		if _, _, err := store.CreateToken(ctx, named(name), "anna", nil); (err == nil) != (name == "Zähler") { // a token may be renewed
+			t.Errorf("the token %s: %v", name, err)
+		}
+	}
+	// One who has such a name already must still be able to change the password.
+	if err := errors.Join(store.SaveUser(With(ctx, System), named(token.Name), password), store.ChangePassword(ctx, office, "zähler", password, password+"!")); err != nil {
+		t.Error(err)
 	}
 }

@@ -24,12 +24,13 @@ func (s *Store) LoginAs(ctx context.Context, subject string, p Principal) (secre
 	err = s.pool.QueryRow(ctx, `UPDATE users SET role = $2, sites = $3 WHERE subject = $1 RETURNING name`, subject, p.Role, p.Sites).Scan(&p.Name)
 	if errors.Is(err, pgx.ErrNoRows) {
 		// People can often choose their name at a provider, so a name never leads into another's account.
-		err = s.pool.QueryRow(ctx, `
-			INSERT INTO users (name, role, sites, password_hash, subject)
-			SELECT $1, $2, $3, '', $4 WHERE NOT EXISTS (SELECT FROM tokens WHERE lower(name) = $1)
-			ON CONFLICT DO NOTHING RETURNING name`, p.Name, p.Role, p.Sites, subject).Scan(&p.Name)
+		if err = s.checkNewUser(ctx, p.Name); err == nil {
+			err = s.pool.QueryRow(ctx, `
+				INSERT INTO users (name, role, sites, password_hash, subject) VALUES ($1, $2, $3, '', $4)
+				ON CONFLICT DO NOTHING RETURNING name`, p.Name, p.Role, p.Sites, subject).Scan(&p.Name)
+		}
 	}
-	if errors.Is(err, pgx.ErrNoRows) {
+	if errors.Is(err, pgx.ErrNoRows) || fault.KindOf(err) == fault.Conflict {
 		err = fault.New(fault.Conflict, "another user or a token has the name %s; an administrator must delete that one first", p.Name)
 	}
 	if err != nil {

@@ -28,6 +28,9 @@ func (s *Store) CreateToken(ctx context.Context, p Principal, createdBy string, 
 	if err := p.Check(); err != nil {
 		return Token{}, "", err
 	}
+	if err := checkNotOurs(p.Name); err != nil {
+		return Token{}, "", err
+	}
 	if expires != nil && !expires.After(time.Now()) {
 		return Token{}, "", fault.New(fault.Invalid, "expires_at: the time has passed")
 	}
@@ -51,7 +54,7 @@ func (s *Store) CreateToken(ctx context.Context, p Principal, createdBy string, 
 func (s *Store) Bearer(ctx context.Context, secret string) (Principal, error) {
 	hash := digestOf(secret)
 	if s.adminToken != nil && subtle.ConstantTimeCompare(hash[:], s.adminToken[:]) == 1 {
-		return Principal{Name: "admin-token", Role: Admin, Sites: []string{AllSites}}, nil
+		return Principal{Name: adminTokenName, Role: Admin, Sites: []string{AllSites}}, nil
 	}
 	return s.resolve(ctx, credential{digest: hash}, func(ctx context.Context) (g grant, err error) {
 		err = s.pool.QueryRow(ctx, `

@@ -33,8 +33,17 @@ func (s *Store) SaveUser(ctx context.Context, p Principal, password string) erro
 	if p.Role == Node {
 		return fault.New(fault.Invalid, "role: node is for tokens only")
 	}
-	if old, err := s.User(ctx, p.Name); err == nil && old.ByProvider {
-		return fault.New(fault.Conflict, "%s logs in through the identity provider, and is changed there", p.Name)
+	old, err := s.User(ctx, p.Name)
+	switch {
+	case old.ByProvider:
+		err = fault.New(fault.Conflict, "%s logs in through the identity provider, and is changed there", p.Name)
+	case fault.KindOf(err) == fault.NotFound && From(ctx).Name == System.Name:
+		err = nil // no token may keep lzh from making its first user
+	case fault.KindOf(err) == fault.NotFound:
+		err = s.checkNewUser(ctx, p.Name)
+	}
+	if err != nil {
+		return err
 	}
 	defer s.forgetUser(p.Name)
 	if password == "" {

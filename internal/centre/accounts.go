@@ -60,9 +60,11 @@ func (c *Centre) RevokeToken(ctx context.Context, id int64) error {
 	if err != nil {
 		return err
 	}
-	if !slices.ContainsFunc(tokens, func(t auth.Token) bool { return t.ID == id }) {
+	i := slices.IndexFunc(tokens, func(t auth.Token) bool { return t.ID == id })
+	if i < 0 {
 		return fault.New(fault.NotFound, "there is no token %d at your sites", id)
 	}
+	audit.Note(ctx, "token %d, %s: %s", id, tokens[i].Name, tokens[i].Rights())
 	return c.access.RevokeToken(ctx, id)
 }
 

@@ -62,7 +62,9 @@ func (c *Centre) AuditTrail(ctx context.Context, q AuditQuery, page Page) ([]aud
 	if err := c.needDatabase(ctx); err != nil {
 		return nil, "", err
 	}
-	c.settle(ctx)
+	if before == 0 { // what is still on its way is newer than any later page
+		c.settle(ctx)
+	}
 	filter.Before, filter.Limit = before, limit+1
 	entries, err := audit.List(ctx, c.pool, filter)
 	entries, next := cut(entries, limit, func(e audit.Entry) int64 { return e.ID })
