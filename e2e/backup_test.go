@@ -2,16 +2,21 @@ package e2e
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/lzh-scada/lzh/internal/postgres"
 	"github.com/lzh-scada/lzh/internal/postgres/pgtest"
@@ -43,7 +48,7 @@ func digests(t *testing.T, dir string) map[string]string {
 	db, err := pgx.Connect(t.Context(), url)
 	must(t, err)
 	defer db.Close(context.Background())
-	rows, _ := db.Query(t.Context(), `SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> 'goose_db_version'`)
+	rows, _ := db.Query(t.Context(), `SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename !~ '^(goose|cluster)_'`)
 	tables, err := pgx.CollectRows(rows, pgx.RowTo[string])
 	must(t, err)
 	all := map[string]string{}
@@ -123,5 +128,78 @@ func TestABackupOfARunningCentreComesBack(t *testing.T) {
 	var key int
 	if err := db.QueryRow(t.Context(), `SELECT key FROM points WHERE address = 'NEW'`).Scan(&key); err != nil || key < 100_000 {
 		t.Errorf("the new point has the key %d, %v", key, err)
+	}
+}
+
+func TestRootRestoresForTheServicesUser(t *testing.T) {
+	t.Parallel()
+	if os.Geteuid() != 0 {
+		t.Skip("only root can act for another user")
+	}
+	const service = 1 // daemon
+	dir, file := t.TempDir(), filepath.Join(t.TempDir(), "city.lzh")
+	must(t, os.Chown(dir, service, service))
+	run(t, true, "rows of", "backup", "--database-url", pgtest.URL(t), "--to", file)
+	run(t, true, "Restored", "restore", "--data", dir, "--from", file)
+	must(t, filepath.Walk(dir, func(path string, info os.FileInfo, err error) error {
+		if err == nil && info.Sys().(*syscall.Stat_t).Uid != service {
+			err = fmt.Errorf("%s is not the service's", path)
+		}
+		return err
+	}))
+}
+
+func TestTheAuditTrailCanBeTakenFromLzhsRole(t *testing.T) {
+	t.Parallel()
+	manual, err := os.ReadFile("../docs/security.md")
+	must(t, err)
+	_, handOver, _ := strings.Cut(string(manual), "```sql")
+	handOver, _, _ = strings.Cut(handOver, "```")
+	connect := func(url string) *pgxpool.Pool {
+		pool, err := postgres.Connect(t.Context(), url)
+		must(t, err)
+		t.Cleanup(pool.Close)
+		return pool
+	}
+	exec := func(pool *pgxpool.Pool, statements ...string) {
+		for _, sql := range statements {
+			_, err := pool.Exec(t.Context(), sql)
+			must(t, err)
+		}
+	}
+
+	// Here the superuser is called lzh, so lzh's role and database get another name.
+	name, other := fmt.Sprint("city", time.Now().UnixNano()), pgtest.URL(t)
+	exec(connect(other), "CREATE ROLE "+name+" LOGIN", "CREATE DATABASE "+name+" OWNER "+name)
+	asSuperuser := regexp.MustCompile(`/test\d+\?`).ReplaceAllString(other, "/"+name+"?")
+	database := strings.Replace(asSuperuser, "lzh@", name+"@", 1)
+	own := connect(database)
+	const firstWithTrail = 19 // so that each later migration must do without owning it
+	must(t, postgres.MigrateTo(t.Context(), own, firstWithTrail))
+	exec(own, `ALTER TABLE audit_trail ALTER id RESTART 100001`) // as after years
+	exec(connect(asSuperuser), strings.NewReplacer("lzh", name, "postgres", "lzh").Replace(handOver))
+
+	p, file := start(t, "serve", "--database-url", database), filepath.Join(t.TempDir(), "city.lzh")
+	p.PutSite("a", "name: School")
+	p.Do("GET", "/audit", "").Want(200, `"id":100001`)
+	run(t, true, "admin", "reset-admin", "--database-url", database)
+	run(t, true, "rows of", "backup", "--database-url", database, "--to", file)
+	p.Do("GET", "/system", "").Want(200, `"last_backup"`)
+	for _, sql := range []string{
+		"UPDATE audit_trail SET actor = ''", "DELETE FROM audit_trail", "TRUNCATE audit_trail", "DROP TRIGGER stay ON audit_trail",
+		"ALTER TABLE audit_trail RENAME TO gone", "DROP TABLE audit_trail", "DROP FUNCTION audit_trail_stays CASCADE", "DROP SCHEMA public CASCADE",
+		"DROP DATABASE " + name,
+	} {
+		_, err := own.Exec(t.Context(), sql)
+		if refusal, _ := errors.AsType[*pgconn.PgError](err); refusal == nil || refusal.Code != "42501" { // insufficient privilege
+			t.Errorf("%s: %v", sql, err)
+		}
+	}
+
+	// The restore's own entry needs a number, though lzh's role could not read the last one.
+	run(t, true, "Restored", "restore", "--database-url", other, "--from", file)
+	var id int
+	if err := connect(other).QueryRow(t.Context(), `SELECT max(id) FROM audit_trail`).Scan(&id); err != nil || id <= 200_001 {
+		t.Errorf("the trail goes on with %d, %v", id, err)
 	}
 }

@@ -58,7 +58,7 @@ func (c *restoreCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", c.From, err)
 	}
-	return c.with(ctx, log, startOwn, func(pool *pgxpool.Pool) error {
+	return c.with(ctx, log, postgres.Occupy, func(pool *pgxpool.Pool) error {
 		claim, err := postgres.NewClaim(ctx, pool)
 		if err != nil {
 			return err
@@ -74,12 +74,4 @@ func (c *restoreCommand) Run(ctx context.Context, log *slog.Logger) error {
 		fmt.Printf("Restored %d rows of %d tables, as of %s.\n", archive.Rows(), len(archive.Tables), made)
 		return putOnRecord(ctx, pool, "Restore a backup", c.From+", as of "+made)
 	})
-}
-
-func startOwn(ctx context.Context, dir string, log *slog.Logger) (url string, stop func() error, err error) {
-	own, err := postgres.StartEmbedded(ctx, dir, log)
-	if err != nil {
-		return "", nil, err
-	}
-	return own.URL(), own.Stop, nil
 }

@@ -17,15 +17,6 @@ import (
 
 const maxManifest = 1 << 20
 
-// Numbers that were given out after the backup live on in spools, nodes, mails and the cursors of outside programs.
-// So that none of them comes to mean something else, all new ones start far behind them.
-const (
-	leap    = 100_000
-	keyLeap = 200_000 // twice the points that a site can have
-	// changeLeap is for the feed of changed days, which draws a number at each refresh of each meter.
-	changeLeap = 1 << 40
-)
-
 // Archive is a backup that has been opened.
 type Archive struct {
 	Manifest
@@ -77,16 +68,7 @@ func (a *Archive) Restore(ctx context.Context, pool *pgxpool.Pool) error {
 		if err := a.fill(ctx, tx, tables); err != nil {
 			return err
 		}
-		for _, s := range a.Sequences {
-			next := s.Last + leap
-			if s.Name == "meter_changes" {
-				next = s.Last + changeLeap
-			}
-			if _, err := tx.Exec(ctx, `SELECT setval(to_regclass($1), $2)`, quote(s.Name), next); err != nil {
-				return err
-			}
-		}
-		return nil
+		return leapAll(ctx, tx, a.Sequences)
 	})
 	if err != nil {
 		return err
@@ -94,11 +76,13 @@ func (a *Archive) Restore(ctx context.Context, pool *pgxpool.Pool) error {
 	if err := postgres.Migrate(ctx, pool); err != nil {
 		return err
 	}
-	_, err = pool.Exec(ctx, `SELECT setval('point_key_floor', greatest(last_value, (SELECT max(key) FROM points)) + $1) FROM point_key_floor`, keyLeap)
-	if err == nil {
-		_, err = pool.Exec(ctx, `ANALYZE`)
-	}
-	return err
+	return pgx.BeginFunc(ctx, pool, func(tx pgx.Tx) error {
+		if err := leapAll(ctx, tx, a.newerSequences()); err != nil {
+			return err
+		}
+		_, err := tx.Exec(ctx, `ANALYZE`)
+		return err
+	})
 }
 
 func checkUnused(ctx context.Context, pool *pgxpool.Pool) error {

@@ -111,6 +111,10 @@ func (f *folder) chooseUser() error {
 	case exists && owner.Uid != 0:
 		f.user = &syscall.Credential{Uid: owner.Uid, Gid: owner.Gid}
 		return f.handOver(socketName)
+	case !exists && syscall.Stat(filepath.Dir(f.path), &owner) == nil && owner.Uid != 0 && hasAccount(owner.Uid):
+		// Root fills a user's folder, as when it restores a backup for the service.
+		f.user = &syscall.Credential{Uid: owner.Uid, Gid: owner.Gid}
+		return errors.Join(os.Lchown(f.path, int(owner.Uid), int(owner.Gid)), f.handOver(socketName))
 	}
 	var err error
 	if f.user, err = unprivilegedUser(); err != nil {
@@ -122,6 +126,12 @@ func (f *folder) chooseUser() error {
 		}
 	}
 	return f.handOver(socketName)
+}
+
+// hasAccount reports whether a user has a name, without which initdb does not run.
+func hasAccount(uid uint32) bool {
+	_, err := user.LookupId(fmt.Sprint(uid))
+	return err == nil
 }
 
 func unprivilegedUser() (*syscall.Credential, error) {

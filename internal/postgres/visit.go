@@ -2,7 +2,6 @@ package postgres
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"os"
@@ -28,8 +27,17 @@ func Visit(ctx context.Context, dir string, log *slog.Logger) (url string, leave
 	if conn, err := pgx.Connect(ctx, url); err == nil {
 		return url, f.close, conn.Close(ctx)
 	}
+	if err := f.close(); err != nil {
+		return "", nil, err
+	}
+	return Occupy(ctx, dir, log)
+}
+
+// Occupy runs the embedded server in dir until leave is called. Unlike Visit it makes one where there is none, and
+// refuses one that a centre runs.
+func Occupy(ctx context.Context, dir string, log *slog.Logger) (url string, leave func() error, err error) {
 	own, err := StartEmbedded(ctx, dir, log)
-	if err = errors.Join(err, f.close()); err != nil {
+	if err != nil {
 		return "", nil, err
 	}
 	return own.URL(), own.Stop, nil
