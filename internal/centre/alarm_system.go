@@ -8,6 +8,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/alarm"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 const (
@@ -43,14 +44,8 @@ func systemAlarm(now time.Time, condition record.Condition, subject, detail stri
 
 // sweepAlarms begins and ends holds when they are due, until ctx ends.
 func (c *Centre) sweepAlarms(ctx context.Context) {
-	ticker := time.NewTicker(sweepInterval)
-	defer ticker.Stop()
-	for failing := false; ; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
+	failing := false
+	wake.Every(ctx, sweepInterval, func() {
 		sweeping, cancel := context.WithTimeout(ctx, sweepPatience)
 		changed, err := c.alarms.Sweep(sweeping, time.Now().Truncate(time.Millisecond))
 		err = c.publishAlarms(sweeping, changed, err)
@@ -59,5 +54,5 @@ func (c *Centre) sweepAlarms(ctx context.Context) {
 			c.log.Warn("held alarms cannot be released; trying again every second", "error", err)
 		}
 		failing = err != nil
-	}
+	})
 }

@@ -50,6 +50,7 @@ func (c *Centre) joinCluster(ctx, running context.Context) error {
 	c.background.Go(func() { c.followChanges(running) })
 	c.background.Go(func() { c.followDuties(running) })
 	c.background.Go(func() { c.leadWhileChief(running) })
+	awaitBriefly(ctx, func() bool { return c.cluster.bus.Heard() >= len(c.cluster.member.Servers()) })
 	c.awaitSites(ctx, c.cluster.notice())
 	c.checkHealth(ctx)
 	return nil

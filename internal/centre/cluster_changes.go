@@ -72,9 +72,13 @@ func (c *clusterState) notice() int64 {
 
 // awaitSites waits a moment for the changes that were noticed to be in force, and for their sites to be heard.
 func (c *Centre) awaitSites(ctx context.Context, noticed int64) {
+	awaitBriefly(ctx, func() bool { return c.cluster.caughtUp.Load() >= noticed && !c.cluster.bus.Expecting() })
+}
+
+func awaitBriefly(ctx context.Context, holds func() bool) {
 	ctx, cancel := context.WithTimeout(ctx, sitesPatience)
 	defer cancel()
-	for c.cluster.caughtUp.Load() < noticed || c.cluster.bus.Expecting() {
+	for !holds() {
 		if !wake.Sleep(ctx, 5*time.Millisecond) {
 			return
 		}

@@ -90,11 +90,13 @@ func (c *Centre) stopOthers(ctx context.Context, duties *cluster.Duties) error {
 			stopping.Go(func() { c.giveUp(s) })
 		}
 	}
-	if stopping.Wait(); keys != nil {
+	stopping.Wait()
+	lost := duties.Term.Err() != nil
+	if keys != nil {
 		c.afterMoves()
-		c.log.Info("this server has stopped sites", "count", len(keys), "lease_lost", duties.Term.Err() != nil)
+		c.log.Info("this server has stopped sites", "count", len(keys), "lease_lost", lost)
 	}
-	if keys == nil && duties.Leaving == nil || duties.Term.Err() != nil {
+	if lost || keys == nil && duties.Leaving == nil {
 		return nil
 	}
 	if err := errors.Join(c.receiver.Settle(ctx), c.cluster.member.NoteLate(ctx, keys...)); err != nil {
@@ -178,6 +180,9 @@ func (c *Centre) reclaimLate(ctx context.Context, duties *cluster.Duties) error 
 			continue
 		}
 		latest, err := c.latest(ctx, s.Key())
+		if err == nil {
+			_, err = c.commands.Resume(ctx, s.Key()) // one of this server's that is on its way still gets its result
+		}
 		if err == nil {
 			err = c.reclaim(ctx, s)
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/history"
 	"github.com/lzh-scada/lzh/internal/meterstore"
 	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 const (
@@ -19,23 +20,17 @@ const (
 
 // keepFigures refreshes the meters' stored figures until ctx ends. It logs when that starts to fail.
 func (c *Centre) keepFigures(ctx context.Context) {
-	ticker := time.NewTicker(refreshEvery)
-	defer ticker.Stop()
-	for failing := false; ; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
+	failing := false
+	wake.Every(ctx, refreshEvery, func() {
 		if c.health.databaseAway.Load() {
-			continue
+			return
 		}
 		err := c.figures.Refresh(ctx, siteKeys(c.sites.all()), c.describeMeters)
 		if err != nil && !failing && ctx.Err() == nil {
 			c.log.Error("the meters' daily figures cannot be stored; they are worked out on request", "error", err)
 		}
 		failing = err != nil
-	}
+	})
 }
 
 func siteKeys(sites []*runningSite) []point.SiteKey {

@@ -237,9 +237,17 @@ func (b *Bus) hear(f *frame[letter]) *peer {
 		p = &peer{session: f.From}
 		p.ctx, p.end = context.WithCancel(context.Background())
 		b.peers[f.From] = p
+		wake.Signal(b.posted) // so that it soon hears this server too
 	}
 	p.number, p.stamp, p.heardAt = f.Number, f.Stamp, time.Now()
 	return p
+}
+
+// Heard returns how many servers are heard, this one among them.
+func (b *Bus) Heard() int {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return len(b.peers)
 }
 
 // dropPeers ends the peers that have not been heard for a time.

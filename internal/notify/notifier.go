@@ -12,6 +12,7 @@ import (
 
 	"github.com/lzh-scada/lzh/internal/alarm"
 	"github.com/lzh-scada/lzh/internal/point"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 const (
@@ -71,20 +72,14 @@ func (n *Notifier) Run(ctx context.Context) {
 	n.deciding.Lock()
 	n.memory = nil // another server may have run since
 	n.deciding.Unlock()
-	ticker := time.NewTicker(roundInterval)
-	defer ticker.Stop()
-	for failing := false; ; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
+	failing := false
+	wake.Every(ctx, roundInterval, func() {
 		err := n.step(ctx, time.Now)
 		if err != nil && !failing && ctx.Err() == nil {
 			n.env.Log.Warn("notifications are held up; trying again", "error", err)
 		}
 		failing = err != nil
-	}
+	})
 }
 
 // step does all that is due. The workers that it starts outlast it.
