@@ -2,15 +2,15 @@ package driver
 
 import "time"
 
-// beat is the grid on which polls fall. Waking up costs a process more than a poll does, so devices that are due at
-// about the same time share one. A wider grid would keep live values waiting behind the polls of other sites.
-const beat = 100 * time.Millisecond
+// beat is the grid on which the polls of unwatched sites fall.
+const beat = 250 * time.Millisecond
 
-// NextPoll returns when to poll after a poll at now. That is up to one beat early, so that further polls at the
-// interval fall together with those of other devices.
-func NextPoll(now time.Time, interval time.Duration) time.Time {
-	if interval < time.Second || interval%beat != 0 {
-		return now.Add(interval)
+// PollAt returns when to make a poll that is planned for a time, and repeated at an interval. Waking up costs a
+// process more than a poll does, so that is up to one beat early, together with the polls of other devices. A
+// watched site keeps its own time, or its live values would queue behind those of all other sites.
+func (e Env) PollAt(planned time.Time, interval time.Duration) time.Time {
+	if e.Watched == nil || interval < time.Second || interval%beat != 0 || e.Watched() {
+		return planned
 	}
-	return now.Add(interval - time.Duration(now.UnixNano())%beat)
+	return planned.Add(planned.Truncate(beat).Sub(planned)) // Truncate alone would lose the monotonic clock
 }

@@ -7,19 +7,24 @@ import (
 	"github.com/lzh-scada/lzh/internal/driver"
 )
 
-func TestPollsFallOnACommonBeatAndAreNeverLate(t *testing.T) {
+func TestUnwatchedPollsFallOnACommonBeat(t *testing.T) {
 	const ms = time.Millisecond
 	noon := time.Date(2026, 1, 1, 12, 0, 0, 0, time.UTC)
-	for _, c := range []struct{ at, interval, want time.Duration }{
-		{0, time.Second, 1000 * ms},
-		{201 * ms, time.Second, 1200 * ms},
-		{299 * ms, time.Second, 1200 * ms},
-		{299 * ms, time.Minute, 60_200 * ms},
-		{299 * ms, 100 * ms, 399 * ms},   // so short an interval would be cut to nothing
-		{299 * ms, 1250 * ms, 1549 * ms}, // this one would leave the beat again
+	for _, c := range []struct {
+		planned, interval time.Duration
+		watched           bool
+		want              time.Duration
+	}{
+		{250 * ms, time.Second, false, 250 * ms},
+		{499 * ms, time.Second, false, 250 * ms},
+		{499 * ms, time.Minute, false, 250 * ms},
+		{499 * ms, time.Second, true, 499 * ms},
+		{499 * ms, 250 * ms, false, 499 * ms},  // so short an interval could be cut to nothing
+		{499 * ms, 1100 * ms, false, 499 * ms}, // this one would become uneven
 	} {
-		if got := driver.NextPoll(noon.Add(c.at), c.interval).Sub(noon); got != c.want {
-			t.Errorf("every %v from %v: next at %v, want %v", c.interval, c.at, got, c.want)
+		env := driver.Env{Watched: func() bool { return c.watched }}
+		if got := env.PollAt(noon.Add(c.planned), c.interval).Sub(noon); got != c.want {
+			t.Errorf("%+v: at %v", c, got)
 		}
 	}
 }

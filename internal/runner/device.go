@@ -58,7 +58,9 @@ func (s *Site) startDevices(bindings []site.Binding) {
 				d.Lost(err)
 				return
 			}
-			running.Run(trace.With(ctx, &d.trace), s.env.forDriver(log), d)
+			env := s.env.forDriver(log)
+			env.Watched = s.watchers.Watched
+			running.Run(trace.With(ctx, &d.trace), env, d)
 		}()
 	}
 }

@@ -25,6 +25,13 @@ func (g *Group) Watch(c chan<- struct{}) (stop func()) {
 	}
 }
 
+// Watched reports whether there is a watcher.
+func (g *Group) Watched() bool {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return len(g.watchers) > 0
+}
+
 // Wake signals every watcher.
 func (g *Group) Wake() {
 	g.mu.Lock()

@@ -28,7 +28,7 @@ func (d *device) Run(ctx context.Context, env driver.Env, sink driver.Sink) {
 	defer line.Release()
 	d.setLine(line, presence)
 	defer d.setLine(nil, nil)
-	(&poller{device: d, log: env.Log, blocks: plan(d.items, d.limits)}).run(ctx)
+	(&poller{device: d, env: env, blocks: plan(d.items, d.limits)}).run(ctx)
 }
 
 func (d *device) setLine(line *transport.Line, presence *driver.Presence) {

@@ -34,9 +34,10 @@ type limits struct {
 type block struct {
 	table      modbus.Table
 	start, end int
-	items      []item // sorted
-	refusal    string // why the device refused the range when last asked, if it did
-	due        time.Time
+	items      []item    // sorted
+	refusal    string    // why the device refused the range when last asked, if it did
+	planned    time.Time // by its interval
+	due        time.Time // that, or a little earlier
 }
 
 func newBlock(items []item) block {
@@ -47,12 +48,13 @@ func newBlock(items []item) block {
 	return b
 }
 
-// reschedule keeps the block's beat, unless that has been missed.
-func (b *block) reschedule(now time.Time) {
+// reschedule keeps the block's rhythm, unless that has been missed.
+func (b *block) reschedule(env driver.Env, now time.Time) {
 	interval := b.items[0].interval
-	if b.due = b.due.Add(interval); !b.due.After(now) {
-		b.due = driver.NextPoll(now, interval)
+	if b.planned = b.planned.Add(interval); !b.planned.After(now) {
+		b.planned = now.Add(interval)
 	}
+	b.due = env.PollAt(b.planned, interval)
 }
 
 func (b *block) String() string {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"slices"
 	"sync"
 	"time"
@@ -22,7 +21,7 @@ const busyPause = 100 * time.Millisecond
 // poller is the state of one Run. Only that goroutine touches it.
 type poller struct {
 	*device
-	log *slog.Logger
+	env driver.Env
 
 	blocks []block
 	replan bool // a refusal has ended, so the splits that it caused may be needless
@@ -55,7 +54,7 @@ func (p *poller) run(ctx context.Context) {
 
 func (p *poller) makeAllDue() {
 	for i := range p.blocks {
-		p.blocks[i].due = time.Time{}
+		p.blocks[i].planned, p.blocks[i].due = time.Time{}, time.Time{}
 	}
 }
 
@@ -87,7 +86,7 @@ func (p *poller) readDue(ctx context.Context) bool {
 			p.blocks = slices.Replace(p.blocks, i, i+1, halves...)
 			left++
 		default:
-			b.reschedule(began)
+			b.reschedule(p.env, began)
 			i, left = (i+1)%len(p.blocks), left-1
 		}
 	}
@@ -120,7 +119,7 @@ func (p *poller) readOnce(ctx context.Context, turn transport.Turn, b *block) (h
 	switch {
 	case err == nil:
 		if b.refusal != "" {
-			p.log.Info("the device answers for a range that it had refused", "range", b.String())
+			p.env.Log.Info("the device answers for a range that it had refused", "range", b.String())
 			b.refusal, p.replan = "", true
 		}
 	case !refusesRange(err):
@@ -131,7 +130,7 @@ func (p *poller) readOnce(ctx context.Context, turn transport.Turn, b *block) (h
 			return halves, nil
 		}
 		if b.refusal == "" {
-			p.log.Warn("the device refuses a range", "range", b.String(), "error", err)
+			p.env.Log.Warn("the device refuses a range", "range", b.String(), "error", err)
 		}
 		b.refusal = fmt.Sprintf("the device refuses %s: %v", b, err)
 	}
