@@ -51,7 +51,8 @@ var historyStart = time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC)
 type step struct {
 	name string
 	took time.Duration
-	peak int // lzh's memory until then, in MB
+	cpu  float64 // seconds, of lzh and PostgreSQL
+	peak int     // lzh's memory until then, in MB
 }
 
 func TestBenchHistoryTenfold(t *testing.T) {
@@ -60,8 +61,8 @@ func TestBenchHistoryTenfold(t *testing.T) {
 	t.Logf("%d points with a value each minute, for %d and for %d days:", historyPoints, historyDays, 10*historyDays)
 	for i, a := range once {
 		b := tenfold[i]
-		t.Logf("  %s: %v and %v, %.1f times as long; lzh's peak %d and %d MB",
-			a.name, a.took.Round(100*time.Microsecond), b.took.Round(100*time.Microsecond), float64(b.took)/float64(a.took), a.peak, b.peak)
+		t.Logf("  %s: %v and %v, %.1f times the time and %.1f times the CPU; lzh's peak %d and %d MB", a.name,
+			a.took.Round(100*time.Microsecond), b.took.Round(100*time.Microsecond), float64(b.took)/float64(a.took), b.cpu/a.cpu, a.peak, b.peak)
 	}
 }
 
@@ -73,16 +74,17 @@ func useHistory(t *testing.T, days int) (steps []step) {
 		document += fmt.Sprintf("  - {address: P%d, kind: measurement}\n", n)
 	}
 	p.PutSite("a", document)
-	note := func(name string, took time.Duration) {
-		steps = append(steps, step{name, took, peakMemory(p.command.Process.Pid)})
+	note := func(name string, took time.Duration, cpu float64) {
+		steps = append(steps, step{name, took, cpu, peakMemory(p.command.Process.Pid)})
 	}
-	// measure takes the best of some runs, since the shortest steps would otherwise show only noise.
+	// measure repeats short steps, since CPU time comes in hundredths of a second.
 	measure := func(name string, runs int, work func()) {
-		best := time.Hour
-		for range runs {
-			best = min(best, p.costOf(work).took)
-		}
-		note(name, best)
+		all := p.costOf(func() {
+			for range runs {
+				work()
+			}
+		})
+		note(name, all.took/time.Duration(runs), all.cpu/float64(runs))
 	}
 
 	uploads := uploadsOf(minutes)
@@ -92,16 +94,17 @@ func useHistory(t *testing.T, days int) (steps []step) {
 		}
 	})
 	measure("compacting", 1, func() { p.Do("POST", "/history/compact", "").Want(204) })
-	note("starting", p.restart())
+	ready := p.restart()
+	note("starting", ready, p.usage().cpu)
 
 	path := servertest.PointPath("a", "P0") + "/history?"
 	between := func(from, to time.Time) string {
 		return url.Values{"from": {from.Format(time.RFC3339)}, "to": {to.Format(time.RFC3339)}}.Encode()
 	}
 	end := historyStart.AddDate(0, 0, days)
-	measure("the last day of a point", 10, func() { p.Do("GET", path+between(end.AddDate(0, 0, -1), end), "").Want(200, `"value"`) })
-	measure("all of a point in hours", 10, func() { p.Do("GET", path+between(historyStart, end)+"&step=1h", "").Want(200, `"avg"`) })
-	measure("all samples of a point", 3, func() {
+	measure("the last day of a point", 200, func() { p.Do("GET", path+between(end.AddDate(0, 0, -1), end), "").Want(200, `"value"`) })
+	measure("all of a point in hours", 100, func() { p.Do("GET", path+between(historyStart, end)+"&step=1h", "").Want(200, `"avg"`) })
+	measure("all samples of a point", 5, func() {
 		if got := len(p.History("a", "P0")); got != minutes {
 			t.Fatalf("%d of %d samples come back", got, minutes)
 		}
