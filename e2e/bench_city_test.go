@@ -1,7 +1,9 @@
 package e2e
 
 import (
+	"bytes"
 	"fmt"
+	"slices"
 	"syscall"
 	"testing"
 	"time"
@@ -32,6 +34,18 @@ func (p *process) openAlarms() (open int) {
 	return open
 }
 
+func logSlowest(t *testing.T, name string, ask func()) {
+	t.Helper()
+	took := make([]time.Duration, 10)
+	for i := range took {
+		began := time.Now()
+		ask()
+		took[i] = time.Since(began).Round(time.Millisecond)
+	}
+	slices.Sort(took)
+	t.Logf("  %s: the slowest of ten in %v, the median in %v", name, took[len(took)-1], took[len(took)/2])
+}
+
 func TestBenchCity(t *testing.T) {
 	measurement(t)
 	const points, alarms = 1000, 5 // of each site
@@ -48,14 +62,16 @@ func TestBenchCity(t *testing.T) {
 		t.Logf("%d sites of 1,000 points: ready in %v, with %.1f CPU-s", sites, ready.Round(time.Second/10), p.usage().cpu)
 		time.Sleep(*benchSpan / 20)
 		for _, path := range cityPaths {
-			var slowest time.Duration
-			for range 10 {
-				began := time.Now()
-				p.DoRoot("GET", path, "").Want(200)
-				slowest = max(slowest, time.Since(began))
-			}
-			t.Logf("  %s: the slowest of ten in %v", path, slowest.Round(time.Millisecond))
+			logSlowest(t, path, func() { p.DoRoot("GET", path, "").Want(200) })
 		}
+		logSlowest(t, "all open alarms through the websocket, as the alarm list gets them", func() {
+			socket := p.Live("").Socket
+			defer func() { _ = socket.CloseNow() }()
+			_, snapshot, err := socket.Read(t.Context())
+			if got := bytes.Count(snapshot, []byte(`"condition":`)); err != nil || got < size*alarms {
+				t.Fatalf("%d alarms, %v", got, err)
+			}
+		})
 		p.Do("POST", "/history/compact", "").Want(204)
 		t.Logf("  with %d alarms open, after a compaction: %d MB, of which %d in lzh, whose peak was %d",
 			p.openAlarms(), p.usage().memory, ownUsage(pid).memory, peakMemory(pid))

@@ -12,7 +12,7 @@ const (
 	// garbageRoom is how far the heap may always grow between two collections, up to Go's usual doubling.
 	garbageRoom = 128 << 20
 	// leastGCPercent is its growth where that is more. A large heap is nearly all points, which stay.
-	leastGCPercent = 20
+	leastGCPercent = 10
 	usualGCPercent = 100
 )
 

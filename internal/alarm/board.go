@@ -1,7 +1,6 @@
 package alarm
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -100,7 +99,7 @@ func (b *Board) Changes(since uint64) Changes {
 	if missed := b.version - since; since != 0 && missed <= uint64(len(b.changes)) {
 		return Changes{Alarms: slices.Clone(b.changes[len(b.changes)-int(missed):]), Version: b.version}
 	}
-	return Changes{Alarms: slices.SortedFunc(maps.Values(b.open), newestFirst), Whole: true, Version: b.version}
+	return Changes{Alarms: b.newest(len(b.open), func(Alarm) bool { return true }), Whole: true, Version: b.version}
 }
 
 // List returns the open alarms that the filter selects, newest first.
@@ -109,19 +108,24 @@ func (b *Board) List(f Filter) []Alarm {
 	for _, key := range f.Sites {
 		sites[key] = true
 	}
-	var alarms []Alarm
 	b.mu.Lock()
-	for _, a := range b.open {
-		if sites[a.Site] && f.matches(&a) {
+	defer b.mu.Unlock()
+	return b.newest(f.Limit, func(a Alarm) bool { return sites[a.Site] && f.matches(&a) })
+}
+
+// newest returns open alarms, newest first. It sorts their ids, since thousands of alarms are megabytes. It needs mu.
+func (b *Board) newest(limit int, wanted func(Alarm) bool) []Alarm {
+	alarms := slices.Grow([]Alarm(nil), min(limit, len(b.open)))
+	for _, id := range slices.Backward(slices.Sorted(maps.Keys(b.open))) {
+		if len(alarms) == limit {
+			break
+		}
+		if a := b.open[id]; wanted(a) {
 			alarms = append(alarms, a)
 		}
 	}
-	b.mu.Unlock()
-	slices.SortFunc(alarms, newestFirst)
-	return alarms[:min(len(alarms), f.Limit)]
+	return alarms
 }
-
-func newestFirst(a, b Alarm) int { return cmp.Compare(b.ID, a.ID) }
 
 // Tallies returns the count of each site that has open alarms.
 func (b *Board) Tallies() map[point.SiteKey]Tally {

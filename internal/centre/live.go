@@ -165,6 +165,9 @@ func (f *Feed) follows(address string) bool {
 // visible returns the watcher's share of the alarms, each once in its last state.
 func (f *Feed) visible(who auth.Principal, changes []alarm.Alarm) []Alarm {
 	alarms, seen := []Alarm{}, map[int64]bool{}
+	if f.scope == AllAlarms && f.site == nil {
+		alarms = slices.Grow(alarms, len(changes))
+	}
 	for _, a := range slices.Backward(changes) {
 		if f.scope == NoAlarms || f.scope == AlarmsOfPoints && !f.follows(a.Point) {
 			continue
