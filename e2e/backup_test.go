@@ -88,6 +88,7 @@ func TestABackupOfARunningCentreComesBack(t *testing.T) {
 		t.Errorf("the backup is %v, %v", info, err)
 	}
 	run(t, false, "another lzh", "restore", "--data", p.dir(), "--from", file)
+	run(t, false, "name a file", "backup", "--data", p.dir(), "--to", t.TempDir())
 	run(t, false, "no database of lzh's", "backup", "--data", t.TempDir(), "--to", file)
 
 	// The lost administrator gets back in while it runs.

@@ -22,6 +22,9 @@ type backupCommand struct {
 }
 
 func (c *backupCommand) Run(ctx context.Context, log *slog.Logger) error {
+	if info, err := os.Stat(c.To); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("--to: %s is a folder, a device or a pipe; name a file", c.To)
+	}
 	return c.with(ctx, log, postgres.Visit, func(pool *pgxpool.Pool) error {
 		var m backup.Manifest
 		err := atomicfile.Write(c.To, func(w io.Writer) (err error) {

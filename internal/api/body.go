@@ -17,8 +17,12 @@ import (
 	"github.com/lzh-scada/lzh/internal/fault"
 )
 
-// uploadPatience is how long a large body may take to arrive.
-const uploadPatience = 5 * time.Minute
+const (
+	// uploadPatience is how long a large body may take to arrive.
+	uploadPatience = 5 * time.Minute
+	// refusalPatience is how long one that is too large may.
+	refusalPatience = 3 * time.Second
+)
 
 // OwnBody is the input of an operation that reads its body itself.
 type OwnBody struct{ ctx huma.Context }
@@ -34,13 +38,17 @@ func (b *OwnBody) read(limit int64) ([]byte, error) {
 	return readBody(w, r, limit)
 }
 
-// readBody returns a request's body. One that announces more than limit bytes is refused unread.
+// readBody returns a request's body. One that announces more than limit bytes is refused, and none of it kept.
 func readBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, error) {
 	tooLarge := fault.New(fault.TooLarge, "the body is larger than the limit of %s; send it in parts", size(limit))
+	deadline := http.NewResponseController(w)
 	if r.ContentLength > limit {
+		// Over HTTP/2, curl drops the text of an answer that comes while it still sends.
+		if body, ok := r.Body.(*intake); ok && r.ProtoMajor == 2 && deadline.SetReadDeadline(time.Now().Add(refusalPatience)) == nil {
+			_, _ = io.Copy(io.Discard, body.ReadCloser) // it ends with the body, or at the deadline
+		}
 		return nil, tooLarge
 	}
-	deadline := http.NewResponseController(w)
 	_ = deadline.SetReadDeadline(time.Now().Add(uploadPatience)) // a recorder in a test has none
 	data, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {

@@ -3,12 +3,15 @@ package api_test
 import (
 	"bufio"
 	"fmt"
+	"log/slog"
 	"net"
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 
 	"github.com/lzh-scada/lzh/internal/centre"
+	"github.com/lzh-scada/lzh/internal/server"
 	"github.com/lzh-scada/lzh/internal/server/servertest"
 )
 
@@ -90,5 +93,24 @@ func TestCommandsAreCheckedAndRecorded(t *testing.T) {
 	}
 	if want := "admin-token,40,,22,,refused viewer,23,,22,,refused operator,22,,21.5,,done admin-token,21.5,,,,done"; strings.Join(got, " ") != want {
 		t.Errorf("the record is %q", got)
+	}
+}
+
+func TestABodyThatIsTooLargeIsHeardOutOverHTTP2(t *testing.T) {
+	t.Parallel()
+	front := httptest.NewUnstartedServer(server.Handler(servertest.Start(t).Centre, slog.New(slog.DiscardHandler)))
+	front.EnableHTTP2 = true
+	front.StartTLS()
+	defer front.Close()
+	body := strings.NewReader(strings.Repeat(" ", 3<<20)) // more than the server takes in unasked
+	request, _ := http.NewRequestWithContext(t.Context(), http.MethodPut, front.URL+"/api/v1/notification", body)
+	request.Header.Set("Authorization", "Bearer "+servertest.AdminToken)
+	response, err := front.Client().Do(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	if response.ProtoMajor != 2 || response.StatusCode != http.StatusRequestEntityTooLarge || body.Len() > 0 {
+		t.Errorf("%s %s came with %d bytes unsent", response.Proto, response.Status, body.Len())
 	}
 }
