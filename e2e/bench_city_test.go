@@ -60,7 +60,7 @@ func TestBenchCity(t *testing.T) {
 		p.Do("POST", "/history/compact", "").Want(204)
 		ready, pid := p.restart(), p.command.Process.Pid
 		t.Logf("%d sites of 1,000 points: ready in %v, with %.1f CPU-s", sites, ready.Round(time.Second/10), p.usage().cpu)
-		time.Sleep(*benchSpan / 20)
+		time.Sleep(*benchSpan / 40)
 		for _, path := range cityPaths {
 			logSlowest(t, path, func() { p.DoRoot("GET", path, "").Want(200) })
 		}

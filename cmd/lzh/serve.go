@@ -79,6 +79,7 @@ func (c *serveCommand) Run(ctx context.Context, log *slog.Logger) (err error) {
 		login += "  This is the first user. Its password is shown only this once.\n"
 	}
 	fmt.Printf("lzh is running.\n  Address:  %s\n%s", s.URL(), login)
+	go collectEarly(ctx) // only now, since it would slow the start
 	return s.Serve(ctx)
 }
 
