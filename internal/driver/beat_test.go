@@ -15,12 +15,12 @@ func TestUnwatchedPollsFallOnACommonBeat(t *testing.T) {
 		watched           bool
 		want              time.Duration
 	}{
-		{250 * ms, time.Second, false, 250 * ms},
-		{499 * ms, time.Second, false, 250 * ms},
-		{499 * ms, time.Minute, false, 250 * ms},
-		{499 * ms, time.Second, true, 499 * ms},
-		{499 * ms, 250 * ms, false, 499 * ms},  // so short an interval could be cut to nothing
-		{499 * ms, 1100 * ms, false, 499 * ms}, // this one would become uneven
+		{1000 * ms, time.Second, false, 1000 * ms},
+		{1999 * ms, time.Second, false, 1000 * ms},
+		{1999 * ms, time.Minute, false, 1000 * ms},
+		{1999 * ms, time.Second, true, 1999 * ms},
+		{1999 * ms, 250 * ms, false, 1999 * ms},
+		{1999 * ms, 1500 * ms, false, 1999 * ms}, // it would become uneven
 	} {
 		env := driver.Env{Watched: func() bool { return c.watched }}
 		if got := env.PollAt(noon.Add(c.planned), c.interval).Sub(noon); got != c.want {

@@ -11,7 +11,7 @@ import (
 const (
 	// gatherFor is how long a stream of values waits to share one transaction, which costs more than its values do.
 	// They are on disk meanwhile, and live views do not depend on the database.
-	gatherFor = time.Second
+	gatherFor = 1500 * time.Millisecond
 	// streamBytes in one read make a stream. That is about a thousand values.
 	streamBytes = 4 << 10
 )

@@ -21,7 +21,7 @@ func TestOnlyAStreamOfValuesWaits(t *testing.T) {
 		records       int
 		waits         time.Duration
 	}{
-		"a stream":              {first: stream, second: value(1), records: 2, waits: time.Second},
+		"a stream":              {first: stream, second: value(1), records: 2, waits: 1500 * time.Millisecond},
 		"a few values":          {first: value(1), second: stream, records: 1},
 		"an alarm":              {first: alarm, second: stream, records: 1},
 		"an alarm in a stream":  {first: stream, second: alarm, records: 2, waits: later},
