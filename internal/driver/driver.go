@@ -56,8 +56,8 @@ type Env struct {
 	Dir string
 	// Shared is set if the site moves between servers. It then keeps the files of Dir; see NewFile.
 	Shared Keeper
-	// Watched, if set, reports whether anything follows the site's values as they come; see PollAt.
-	Watched func() bool
+	// Phase, if set, returns when within a second the site is best polled; see PollAt.
+	Phase func() time.Duration
 	// Trial says that this is a connection test, whose readings are thrown away. The driver must then change
 	// nothing in the device: set no clock, confirm no event, and disturb no other user of it.
 	Trial bool

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+	"time"
 
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/engine"
@@ -59,10 +60,20 @@ func (s *Site) startDevices(bindings []site.Binding) {
 				return
 			}
 			env := s.env.forDriver(log)
-			env.Watched = s.watchers.Watched
+			env.Phase = s.phase
 			running.Run(trace.With(ctx, &d.trace), env, d)
 		}()
 	}
+}
+
+// phase returns when within a second the site is polled. Waking up costs a process more than a poll does, so sites
+// are polled together. Watched ones are spread out, or their live values would queue behind each other.
+func (s *Site) phase() time.Duration {
+	if !s.watchers.Watched() {
+		return 0
+	}
+	const goldenSection = 618_034 * time.Microsecond // its multiples fill a second evenly, however many there are
+	return time.Duration(s.key) * goldenSection % time.Second
 }
 
 func (s *Site) newDriver(name string, config driver.Config) (driver.Driver, error) {
