@@ -32,7 +32,9 @@ func TestBenchCluster(t *testing.T) {
 
 	postmaster, err := os.ReadFile(filepath.Join(dir, "cluster", "postmaster.pid"))
 	must(t, err)
-	cpu := func() float64 { return first.usage().cpu + second.usage().cpu + treeUsage(int(number("pid "+string(postmaster), "pid"))).cpu }
+	cpu := func() float64 {
+		return first.usage().cpu + second.usage().cpu + treeUsage(int(number("pid "+string(postmaster), "pid"))).cpu
+	}
 	from := time.Now().Add(5 * time.Second)
 	ctx, stop := context.WithDeadline(t.Context(), from.Add(*benchSpan/20))
 	defer stop()
@@ -42,7 +44,7 @@ func TestBenchCluster(t *testing.T) {
 	t.Logf("50,000 values a second: %.2f cores; %d updates through the other server, median %v, slowest %v", (cpu()-before)/time.Since(began).Seconds(),
 		len(delays), delays[len(delays)/2].Round(time.Millisecond), delays[len(delays)-1].Round(time.Millisecond))
 
-	for i := range len(devices) {
+	for i := range devices {
 		first.PutSite(fmt.Sprint(i), benchSite(devices[i:i+1], 1000, time.Minute, 0))
 	}
 	first.Do("POST", "/history/compact", "").Want(204)

@@ -126,7 +126,7 @@ func TestABriefSignalDuringARenewalIsKept(t *testing.T) {
 func TestHistoryFillsAGap(t *testing.T) {
 	t.Parallel()
 	router, env := novasim.New(), driver.Env{Dir: t.TempDir()}
-	if err := (driver.File[time.Time]{Dir: env.Dir, Name: "novanet-.json"}).Save(time.Now().Add(-time.Hour)); err != nil {
+	if err := driver.NewFile[time.Time](env, "novanet-.json").Save(time.Now().Add(-time.Hour)); err != nil {
 		t.Fatal(err)
 	}
 	for n := range 40 {
