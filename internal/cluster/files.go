@@ -19,7 +19,7 @@ type Files struct {
 	Root string
 }
 
-// Read returns a file. One that the database lacks is taken from the disk, where it lies from before the cluster.
+// Read returns a file. One that the database lacks is moved there from the disk, where it lies from before the cluster.
 func (f Files) Read(path string) (content []byte, err error) {
 	ctx, cancel := context.WithTimeout(context.Background(), termLength)
 	defer cancel()
@@ -33,12 +33,19 @@ func (f Files) Read(path string) (content []byte, err error) {
 	return content, f.Write(path, content)
 }
 
-// Write replaces a file.
+// Write replaces a file. A copy on the disk goes, or it would pass for the latest once another server has taken the
+// files out of the database.
 func (f Files) Write(path string, content []byte) error {
 	ctx, cancel := context.WithTimeout(context.Background(), termLength)
 	defer cancel()
 	_, err := f.Pool.Exec(ctx, `INSERT INTO protocol_files VALUES ($1, $2) ON CONFLICT (path) DO UPDATE SET content = $2`, f.name(path), content)
-	return err
+	if err != nil {
+		return err
+	}
+	if err := os.Remove(path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
 }
 
 func (f Files) name(path string) string {
