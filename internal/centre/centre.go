@@ -168,7 +168,7 @@ func (c *Centre) start(ctx context.Context) error {
 func (c *Centre) doChores(ctx context.Context, more ...func(context.Context)) {
 	compact := func(ctx context.Context) { c.history.Run(ctx, c.databaseFull) }
 	var chores sync.WaitGroup
-	for _, chore := range append(more, compact, c.sweepAlarms, c.activateChanges, c.keepFigures, c.keepPruning, c.notifier.Run) {
+	for _, chore := range append(more, compact, c.sweepAlarms, c.reviewServerAlarms, c.activateChanges, c.keepFigures, c.keepPruning, c.notifier.Run) {
 		chores.Go(func() { chore(ctx) })
 	}
 	chores.Wait()

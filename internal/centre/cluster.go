@@ -2,15 +2,11 @@ package centre
 
 import (
 	"context"
-	"slices"
 	"sync/atomic"
-	"time"
 
-	"github.com/lzh-scada/lzh/internal/alarm"
 	"github.com/lzh-scada/lzh/internal/cluster"
 	"github.com/lzh-scada/lzh/internal/fault"
 	"github.com/lzh-scada/lzh/internal/point"
-	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/version"
 	"github.com/lzh-scada/lzh/internal/wake"
 )
@@ -95,27 +91,12 @@ func (c *Centre) leadWhileChief(ctx context.Context) {
 		defer resign()
 		c.doChores(leading, func(ctx context.Context) {
 			wake.Every(ctx, clusterReview, func() {
-				if c.clearLostServers(ctx); !member.Duties().Chief {
+				if !member.Duties().Chief {
 					resign()
 				}
 			})
 		})
 	})
-}
-
-func (c *Centre) tellServerLost(name string) {
-	news := systemAlarm(time.Now(), alarm.ConditionServerLost, name, "", true)
-	_, _ = c.spool.Append(record.AppendAlarm(nil, alarm.NoSite, news)) // the spool logs and counts what it loses
-}
-
-// clearLostServers ends the alarm of a server that is back. One may be gone for good, so acknowledging ends it too.
-func (c *Centre) clearLostServers(ctx context.Context) {
-	for _, a := range c.board.List(alarm.Filter{Sites: []point.SiteKey{alarm.NoSite}, Limit: 1000}) {
-		back := slices.ContainsFunc(c.cluster.member.Servers(), func(s cluster.Server) bool { return s.Name == a.Device && !s.Silent })
-		if a.Condition == alarm.ConditionServerLost && a.Active() && (back || a.AcknowledgedAt != nil) {
-			_ = c.setSystemAlarm(ctx, a.Condition, a.Device, "", false) // it is tried again
-		}
-	}
 }
 
 // Clustered reports whether the centre is one of several servers.
