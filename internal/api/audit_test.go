@@ -37,7 +37,7 @@ func TestTheAuditTrailHasWhatWasChangedOrTried(t *testing.T) {
 	want := []string{
 		"127.0.0.1 Send a command /api/v1/sites/a/points/SW/commands true 21.5: done",
 		"127.0.0.1 Create or change a user /api/v1/users/bert true operator at a, with a new password",
-		"/api/v1/sites/a/readings true ", "/api/v1/sites/a false ", "/api/v1/sites/ false ",
+		"/api/v1/sites/a/readings true ", "/api/v1/sites/a false ", "/api/v1/sites/\uFFFD false ",
 	}
 	got := trail(s.Client, "")
 	if !slices.EqualFunc(got[len(got)-len(want):], want, strings.HasSuffix) {

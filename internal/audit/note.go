@@ -4,10 +4,10 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"strings"
 	"sync"
 	"time"
 
+	"github.com/lzh-scada/lzh/internal/charset"
 	"github.com/lzh-scada/lzh/internal/record"
 )
 
@@ -37,7 +37,7 @@ func Succeed(ctx context.Context) {
 
 // Storable cuts a text to what the trail can hold.
 func Storable(text string) string {
-	return strings.ToValidUTF8(strings.ReplaceAll(text[:min(len(text), maxText)], "\x00", ""), "")
+	return charset.Cut(charset.Storable(text), maxText)
 }
 
 // Repeats tells the first of a kind of entry in each hour from the rest. The trail can never be pruned, so no

@@ -2,10 +2,10 @@ package centre
 
 import (
 	"context"
-	"strings"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/alarm"
+	"github.com/lzh-scada/lzh/internal/charset"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/wake"
@@ -31,7 +31,7 @@ func (c *Centre) spoolSystemAlarm(condition record.Condition, detail string, sta
 }
 
 func systemAlarm(now time.Time, condition record.Condition, subject, detail string, standing bool) record.Alarm {
-	detail = strings.ToValidUTF8(strings.ReplaceAll(detail, "\x00", ""), "\uFFFD") // often another server's words
+	detail = charset.Storable(detail) // often another server's words
 	news := record.Alarm{
 		Cause: record.Cause{Device: subject, Condition: condition},
 		Time:  point.At(now), Facts: record.Facts{Subject: subject, Detail: detail},

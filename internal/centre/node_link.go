@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/auth"
+	"github.com/lzh-scada/lzh/internal/charset"
 	"github.com/lzh-scada/lzh/internal/document"
 	"github.com/lzh-scada/lzh/internal/link"
 	"github.com/lzh-scada/lzh/internal/nodestore"
@@ -125,7 +125,7 @@ func (n *nodeState) retire() {
 
 // nodeText makes a node's own words fit to be stored and shown.
 func nodeText(text string) string {
-	return strings.ToValidUTF8(strings.ReplaceAll(text[:min(len(text), maxNodeText)], "\x00", ""), "")
+	return charset.Cut(charset.Storable(text), maxNodeText)
 }
 
 func (c *nodeCall) receive(handle func(link.Message) error, deliveries chan<- *link.Delivery) error {

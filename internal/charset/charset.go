@@ -1,4 +1,4 @@
-// Package charset turns text files, however they were saved, into UTF-8.
+// Package charset turns text files, however they were saved, into UTF-8, and makes any text fit to be stored.
 package charset
 
 import (

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/transport"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 // The pause between two tries to reach a device that is away doubles from the first to the last.
@@ -48,7 +49,7 @@ func (p *Presence) Lose(reason error) {
 // BackOff waits before the next try, and returns false if ctx ends first.
 func (p *Presence) BackOff(ctx context.Context) bool {
 	p.pause = min(max(2*p.pause, firstBackOff), lastBackOff)
-	return Sleep(ctx, p.pause)
+	return wake.Sleep(ctx, p.pause)
 }
 
 // Priority returns that of the device's next poll on a shared line.
@@ -70,15 +71,5 @@ func (p *Presence) Acquire(ctx context.Context, lines *transport.Lines, address 
 		if p.Lose(err); !p.BackOff(ctx) {
 			return nil
 		}
-	}
-}
-
-// Sleep returns true after a while, or false as soon as ctx has ended.
-func Sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-ctx.Done():
-		return false
 	}
 }

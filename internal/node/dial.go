@@ -17,6 +17,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/link"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/site"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 const (
@@ -45,7 +46,7 @@ func (n *Node) keepCalling(ctx context.Context) {
 			complaints[complaint] = true
 			n.log.Warn("the centre cannot be reached; the node works on by itself", "error", err)
 		}
-		sleep(ctx, n.inForce.Load().doc.Link.RetryWait())
+		wake.Sleep(ctx, n.inForce.Load().doc.Link.RetryWait())
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/notify"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 // guardRetry is the longest wait before the guard service is tried again.
@@ -40,7 +41,7 @@ func (n *Node) guard(ctx context.Context, class record.Class) {
 		}
 		if err != nil {
 			n.log.Error("the guard service cannot be reached", "error", err)
-			sleep(ctx, min(now.doc.Link.RetryWait(), guardRetry))
+			wake.Sleep(ctx, min(now.doc.Link.RetryWait(), guardRetry))
 			continue
 		}
 		n.journal.dropNotice(message.Key)

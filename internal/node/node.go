@@ -124,7 +124,7 @@ func (n *Node) Close() error {
 // keepHouse keeps the spool within its limit, stores checkpoints and feeds the points that watch the node.
 func (n *Node) keepHouse(ctx context.Context) {
 	savedAt, complaint := time.Now(), ""
-	for sleep(ctx, tick) {
+	for wake.Sleep(ctx, tick) {
 		if n.config.Centre == nil {
 			n.journal.abandon()
 		}
@@ -140,10 +140,7 @@ func (n *Node) keepHouse(ctx context.Context) {
 	}
 }
 
-// sleep returns true after a while, or false as soon as ctx has ended.
-func sleep(ctx context.Context, d time.Duration) bool { return await(ctx, nil, d) }
-
-// await is sleep that a signal cuts short.
+// await is a wake.Sleep that a signal cuts short.
 func await(ctx context.Context, signal <-chan struct{}, d time.Duration) bool {
 	select {
 	case <-signal:

@@ -9,6 +9,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 const (
@@ -93,7 +95,7 @@ func (c *Claim) Hold(ctx context.Context) error {
 		_ = c.conn.PgConn().WaitForNotification(ctx) // none is ever sent, so this waits for the session's end
 		c.Close()
 		var refused time.Time
-		for pause(ctx, reclaimEvery) == nil {
+		for wake.Sleep(ctx, reclaimEvery) {
 			err := c.take(ctx)
 			if err == nil {
 				break

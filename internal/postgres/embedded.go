@@ -16,6 +16,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 const (
@@ -255,7 +257,7 @@ func (e *Embedded) supervise(ctx context.Context, server *child) error {
 // relaunch tries until the server runs. It returns nil if ctx ends first.
 func (e *Embedded) relaunch(ctx context.Context) *child {
 	reported := false
-	for delay := 100 * time.Millisecond; pause(ctx, delay) == nil; delay = min(2*delay, maxRestartDelay) {
+	for delay := 100 * time.Millisecond; wake.Sleep(ctx, delay); delay = min(2*delay, maxRestartDelay) {
 		server, err := e.launch(ctx)
 		if err == nil {
 			e.log.Info("PostgreSQL is running again")

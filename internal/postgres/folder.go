@@ -13,6 +13,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 // FolderName is the name of the embedded server's folder within a data folder.
@@ -81,21 +83,13 @@ func lock(ctx context.Context, path string) (*os.File, error) {
 			return handle, nil
 		}
 		if errors.Is(err, syscall.EWOULDBLOCK) {
-			err = pause(ctx, pollInterval)
+			if wake.Sleep(ctx, pollInterval) {
+				continue
+			}
+			err = ctx.Err()
 		}
-		if err != nil {
-			handle.Close()
-			return nil, fmt.Errorf("lock %s: %w", path, err)
-		}
-	}
-}
-
-func pause(ctx context.Context, d time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(d):
-		return nil
+		handle.Close()
+		return nil, fmt.Errorf("lock %s: %w", path, err)
 	}
 }
 

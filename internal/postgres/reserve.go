@@ -7,6 +7,8 @@ import (
 	"sync/atomic"
 	"syscall"
 	"time"
+
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 const (
@@ -35,7 +37,7 @@ func Reserved() Option {
 func (e *Embedded) DiskFull() bool { return e.reserve != nil && e.reserve.full.Load() }
 
 func (r *reserve) keep(ctx context.Context) {
-	for pause(ctx, reserveInterval) == nil {
+	for wake.Sleep(ctx, reserveInterval) {
 		r.review()
 	}
 }

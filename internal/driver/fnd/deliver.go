@@ -7,13 +7,13 @@ import (
 	"slices"
 	"time"
 
-	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/fndmap"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/program/portable"
 	"github.com/lzh-scada/lzh/internal/protocol/fnd"
 	"github.com/lzh-scada/lzh/internal/site"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 const (
@@ -40,7 +40,7 @@ func (s *session) keepDelivering(ctx context.Context) {
 	var contact uint64
 	var due time.Time
 	failed := false
-	for driver.Sleep(ctx, deliveryTick) {
+	for wake.Sleep(ctx, deliveryTick) {
 		now, programs := s.site.Document(), s.site.Programs()
 		pending := !failed && slices.ContainsFunc(programs, func(p engine.Program) bool { return p.Delivery == engine.DeliveryPending })
 		latest := s.contacts.Load()

@@ -9,6 +9,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/protocol/fnd"
 	"github.com/lzh-scada/lzh/internal/site"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 // The lz_subid of the two kinds of query.
@@ -45,7 +46,7 @@ func (s *session) interrogate(ctx context.Context) error {
 		return err
 	}
 	for began := time.Now(); s.env.Trial || time.Since(began) < longestInterrogation; {
-		if !driver.Sleep(ctx, queryCheck+s.line.WireTime(8*fnd.MaxSize)) {
+		if !wake.Sleep(ctx, queryCheck+s.line.WireTime(8*fnd.MaxSize)) {
 			return ctx.Err()
 		}
 		answer, err := s.ask(ctx, fnd.Telegram{

@@ -9,6 +9,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/protocol/knx"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 const (
@@ -62,7 +63,7 @@ func (s *session) run() error {
 			if s.reportAll(); first {
 				work.Go(s.readWhatIsDue)
 			}
-			if !driver.Sleep(s.tunnel.Context(), s.heartbeat) {
+			if !wake.Sleep(s.tunnel.Context(), s.heartbeat) {
 				return
 			}
 		}
@@ -137,7 +138,7 @@ func (s *session) readWhatIsDue() {
 		g, wait := s.nextRead(time.Now())
 		if g != nil {
 			_ = s.tunnel.Send(ctx, g.address, knx.Read, knx.Value{}) // a read that fails goes unanswered, or ends the tunnel
-			driver.Sleep(ctx, s.pace)
+			wake.Sleep(ctx, s.pace)
 			continue
 		}
 		select {

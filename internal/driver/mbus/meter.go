@@ -11,6 +11,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/protocol/mbus"
 	"github.com/lzh-scada/lzh/internal/transport"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 const (
@@ -27,7 +28,7 @@ func (m *meter) Run(ctx context.Context, env driver.Env, sink driver.Sink) {
 		return
 	}
 	defer line.Release()
-	for pause := time.Duration(0); driver.Sleep(ctx, pause); {
+	for pause := time.Duration(0); wake.Sleep(ctx, pause); {
 		began := time.Now()
 		reply, err := m.read(ctx, line, presence.Priority(), m.hasAll)
 		if ctx.Err() != nil {

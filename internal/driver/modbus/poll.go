@@ -13,6 +13,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/protocol/modbus"
 	"github.com/lzh-scada/lzh/internal/trace"
 	"github.com/lzh-scada/lzh/internal/transport"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 // busyPause is the wait before a device that said it was busy is asked again.
@@ -105,7 +106,7 @@ func (p *poller) read(ctx context.Context, b *block) (halves []block, err error)
 			halves, err = p.readOnce(ctx, turn, b)
 			return err
 		})
-		if err == nil || retries == 0 || errors.Is(err, modbus.Busy) && !driver.Sleep(ctx, busyPause) {
+		if err == nil || retries == 0 || errors.Is(err, modbus.Busy) && !wake.Sleep(ctx, busyPause) {
 			return halves, err
 		}
 	}

@@ -21,6 +21,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/protocol/mqtt"
 	"github.com/lzh-scada/lzh/internal/sim/mqttsim"
 	"github.com/lzh-scada/lzh/internal/transport"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 var points = []driver.Point{
@@ -50,7 +51,7 @@ func TestSuite(t *testing.T) {
 		}
 		drivertest.Go(t, func(ctx context.Context) { broker.Serve(ctx, listener) })
 		drivertest.Go(t, func(ctx context.Context) {
-			for driver.Sleep(ctx, 100*time.Millisecond) {
+			for wake.Sleep(ctx, 100*time.Millisecond) {
 				mu.Lock()
 				broker.Publish("room", fmt.Sprintf(`{"sensors": [{"value": %g}]}`, value))
 				mu.Unlock()

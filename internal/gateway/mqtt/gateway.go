@@ -16,6 +16,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/protocol/mqtt"
 	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/trace"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 // Form describes a gateway's settings.
@@ -103,7 +104,7 @@ func (g *gateway) Run(ctx context.Context, _ driver.Env, host driver.Host) error
 		if err := p.serve(ctx); ctx.Err() == nil {
 			host.Down(err)
 		}
-		if !driver.Sleep(ctx, retry) {
+		if !wake.Sleep(ctx, retry) {
 			return nil
 		}
 	}
@@ -158,7 +159,7 @@ func (p *publisher) serve(ctx context.Context) error {
 		return err
 	}
 	err = conn.Publish(*status("online")) // only now, since until now the broker had old values
-	for p.host.Ready(p.broker.String()); err == nil && driver.Sleep(conn.Context(), breather); {
+	for p.host.Ready(p.broker.String()); err == nil && wake.Sleep(conn.Context(), breather); {
 		select {
 		case <-p.changed:
 			version, err = p.publish(conn, version)

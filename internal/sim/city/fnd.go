@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/lzh-scada/lzh/internal/document"
-	"github.com/lzh-scada/lzh/internal/driver"
 	"github.com/lzh-scada/lzh/internal/drivers"
 	"github.com/lzh-scada/lzh/internal/engine"
 	"github.com/lzh-scada/lzh/internal/point"
@@ -16,6 +15,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/runner"
 	"github.com/lzh-scada/lzh/internal/site"
 	"github.com/lzh-scada/lzh/internal/transport"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 // fnd stands for a building's existing node: a site of its own, which polls a controller and has an FND gateway.
@@ -37,7 +37,7 @@ func (d *device) fnd() (connect string, show func(), err error) {
 	env := runner.Env{Drivers: drivers.All(), Lines: &transport.Lines{}, Spool: forgetful{}, Log: slog.New(slog.DiscardHandler)}
 	node := runner.Start(0, engine.Config{Site: doc, Keys: keys}, engine.Past{}, env)
 	d.buses.Go(func() { <-d.ctx.Done(); node.Stop() })
-	for driver.Sleep(d.ctx, time.Millisecond) {
+	for wake.Sleep(d.ctx, time.Millisecond) {
 		if state := node.Gateways()[0]; state.Reason != "" {
 			return "", nil, errors.New(state.Reason)
 		} else if state.Address != "" && node.Devices()[0].State != engine.DeviceConnecting {
