@@ -27,10 +27,12 @@ func (c *Centre) reviewServerAlarms(ctx context.Context) {
 			}
 			// A server may be gone for good, or have another name now, so acknowledging ends its alarms.
 			there, acknowledged, over := c.hasServer(a.Device), a.AcknowledgedAt != nil, false
-			if a.Condition == alarm.ConditionServerLost {
+			switch a.Condition {
+			case alarm.ConditionServerLost:
 				over = there || acknowledged
-			} else if a.Condition == alarm.ConditionDiskLow || a.Condition == alarm.ConditionDiskFull {
+			case alarm.ConditionDiskLow, alarm.ConditionDiskFull:
 				over = !there && acknowledged
+			default:
 			}
 			if over {
 				_ = c.setSystemAlarm(ctx, a.Condition, a.Device, "", false) // it is tried again

@@ -97,7 +97,7 @@ func (c *Centre) stopOthers(ctx context.Context, duties *cluster.Duties) error {
 		c.log.Info("this server has stopped sites", "count", len(keys), "lease_lost", lost)
 	}
 	if lost || keys == nil && duties.Leaving == nil {
-		return nil
+		return nil //nolint:nilerr // the end of a term is no failure
 	}
 	if err := errors.Join(c.receiver.Settle(ctx), c.cluster.member.NoteLate(ctx, keys...)); err != nil {
 		return err

@@ -11,6 +11,22 @@ import (
 	"github.com/lzh-scada/lzh/internal/point"
 )
 
+// takeFree has all servers take their due at the same moment.
+func takeFree(t *rapid.T, v view) {
+	taken := map[point.SiteKey]int64{}
+	for _, s := range v.servers {
+		for _, site := range v.due(s.Number) {
+			if taken[site.key] != 0 {
+				t.Fatalf("site %d falls to two servers", site.key)
+			}
+			taken[site.key] = s.Number
+		}
+	}
+	for key, server := range taken {
+		v.sites[key].server = server
+	}
+}
+
 func TestSitesComeToRestInEvenShares(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var v view
@@ -24,18 +40,7 @@ func TestSitesComeToRestInEvenShares(t *testing.T) {
 		before, _ := v.loads()
 		share, moves := (len(v.sites)+servers-1)/servers, 0
 		for range 4 * 200 / maxMoves {
-			taken := map[point.SiteKey]int64{}
-			for _, s := range v.servers {
-				for _, site := range v.due(s.Number) {
-					if taken[site.key] != 0 {
-						t.Fatalf("site %d falls to two servers", site.key)
-					}
-					taken[site.key] = s.Number
-				}
-			}
-			for key, server := range taken {
-				v.sites[key].server = server
-			}
+			takeFree(t, v)
 			for _, s := range v.servers {
 				for _, key := range v.surplus(s.Number, func(point.SiteKey) bool { return false }) {
 					v.sites[key].server = 0
