@@ -17,7 +17,7 @@ type commandLine struct {
 	Demo     demoCommand     `cmd:"" help:"Run the centre with a simulated city."`
 	Serve    serveCommand    `cmd:"" help:"Run the centre."`
 	Node     nodeCommand     `cmd:"" help:"Run one site in its building, with no database."`
-	Check    checkCommand    `cmd:"" help:"Check a site document, offline."`
+	Check    checkCommand    `cmd:"" help:"Check a site document or a point list, offline."`
 	Simulate simulateCommand `cmd:"" help:"Run a site's programs in virtual time, and print what they would switch."`
 
 	Backup     backupCommand     `cmd:"" help:"Copy the centre's database into a file. The centre may be running."`

@@ -13,7 +13,7 @@ import (
 
 type resetAdminCommand struct {
 	databaseFlags
-	Name string `arg:"" optional:"" default:"admin" env:"-" help:"The user. Default: admin."`
+	Name string `arg:"" optional:"" default:"admin" help:"The user. Default: admin."`
 }
 
 func (c *resetAdminCommand) Run(ctx context.Context, log *slog.Logger) error {

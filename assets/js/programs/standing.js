@@ -8,7 +8,7 @@ import { t } from "../i18n.js";
 import { ask, button } from "./ask.js";
 import { programPath } from "./requests.js";
 
-export const BASES = new Map([["hour", t("base.hour")], ["day", t("base.day")], ["week", t("base.week")], ["month", t("base.month")], ["year", t("base.year")]]);
+const BASES = new Map([["hour", t("base.hour")], ["day", t("base.day")], ["week", t("base.week")], ["month", t("base.month")], ["year", t("base.year")]]);
 
 /** @param {Conflict} conflict */
 export const conflictNote = ({ point, field, programs }) =>

@@ -94,7 +94,7 @@ function fields() {
   return [make("h2", "", nameOf(key).split(": ")[0]), ...("path" in item ? lineFields(item) : "symbol" in item ? elementFields(item) : "template" in item ? useFields(item) : valueFields(item))];
 }
 
-export function showInspector() {
+function showInspector() {
   const focused = panel.contains(document.activeElement) ? document.activeElement?.getAttribute("name") : undefined;
   panel.replaceChildren(...fields());
   if (focused) findAll("[name]", panel).find((field) => field.getAttribute("name") === focused)?.focus();
