@@ -178,6 +178,9 @@ func drillKilledServer(t *testing.T) { //nolint:thelper // it is a test
 	}
 	live.Until("the first server's values", shows("good"))
 
+	p.second.Do("GET", "/sites/a/devices", "").Want(200, `"present"`)
+	p.second.Do("GET", "/sites/a/devices/plc/diagnosis", "").Want(200, `"timeouts":0`, `"responses":{"count"`)
+
 	killedAt := time.Now()
 	p.first.signal(syscall.SIGKILL)
 	live.Until("the values turn stale", shows("stale"))

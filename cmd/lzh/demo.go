@@ -51,10 +51,11 @@ func (c *demoCommand) Run(ctx context.Context, log *slog.Logger) (err error) {
 	}
 	defer func() { err = errors.Join(err, stopNode()) }()
 
-	login, err := newLogin(auth.With(ctx, auth.System), s, "demo")
-	if err != nil {
+	user, password := auth.Principal{Name: "demo", Role: auth.Admin, Sites: []string{auth.AllSites}}, auth.NewPassword()
+	if err := s.Centre.SaveUser(auth.With(ctx, auth.System), user, password); err != nil {
 		return err
 	}
+	login := loginLines(user.Name, password)
 	fmt.Printf("The lzh demo is running. Its buildings and all their values are simulated.\n  Address:  %s\n%s  Data:     %s\n", s.URL(), login, config.DataDir)
 	return s.Serve(ctx)
 }

@@ -66,28 +66,17 @@ func (c *serveCommand) Run(ctx context.Context, log *slog.Logger) (err error) {
 	}
 	defer func() { err = errors.Join(err, s.Close()) }()
 
-	asSystem := auth.With(ctx, auth.System)
-	users, err := s.Centre.Users(asSystem)
+	password, err := s.Centre.AddFirstUser(auth.With(ctx, auth.System), "admin")
 	if err != nil {
 		return err
 	}
 	login := ""
-	if len(users) == 0 {
-		if login, err = newLogin(asSystem, s, "admin"); err != nil {
-			return err
-		}
-		login += "  This is the first user. Its password is shown only this once.\n"
+	if password != "" {
+		login = loginLines("admin", password) + "  This is the first user. Its password is shown only this once.\n"
 	}
 	fmt.Printf("lzh is running.\n  Address:  %s\n%s", s.URL(), login)
 	go collectEarly(ctx) // only now, since it would slow the start
 	return s.Serve(ctx)
-}
-
-// newLogin gives an administrator a new, random password, and returns the lines that tell it.
-func newLogin(ctx context.Context, s *server.Server, name string) (string, error) {
-	password := auth.NewPassword()
-	err := s.Centre.SaveUser(ctx, auth.Principal{Name: name, Role: auth.Admin, Sites: []string{auth.AllSites}}, password)
-	return loginLines(name, password), err
 }
 
 func loginLines(name, password string) string {

@@ -19,6 +19,23 @@ var (
 	home   = netip.MustParseAddr("192.0.2.2")
 )
 
+func TestOfServersThatStartTogetherOneMakesTheFirstUser(t *testing.T) {
+	store, err := NewStore(pgtest.Pool(t), "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	printed := make(chan string)
+	for range 2 {
+		go func() {
+			password, _ := store.AddFirstUser(t.Context(), "admin")
+			printed <- password
+		}()
+	}
+	if _, err := store.Login(t.Context(), office, "admin", <-printed+<-printed); err != nil {
+		t.Errorf("not exactly one password was given out, and the right one: %v", err)
+	}
+}
+
 func TestRolesFormALadderThatNodeIsNotOn(t *testing.T) {
 	for _, c := range []struct {
 		have, need Role

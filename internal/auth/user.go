@@ -38,7 +38,7 @@ func (s *Store) SaveUser(ctx context.Context, p Principal, password string) erro
 	case old.ByProvider:
 		err = fault.New(fault.Conflict, "%s logs in through the identity provider, and is changed there", p.Name)
 	case fault.KindOf(err) == fault.NotFound && From(ctx).Name == System.Name:
-		err = nil // no token may keep lzh from making its first user
+		err = nil // no token may keep lzh from making a user of its own
 	case fault.KindOf(err) == fault.NotFound:
 		err = s.checkNewUser(ctx, p.Name)
 	}
@@ -62,6 +62,25 @@ func (s *Store) SaveUser(ctx context.Context, p Principal, password string) erro
 		INSERT INTO users (name, role, sites, password_hash) VALUES ($1, $2, $3, $4)
 		ON CONFLICT (name) DO UPDATE SET role = $2, sites = $3, password_hash = $4`, p.Name, p.Role, p.Sites, hash)
 	return err
+}
+
+// AddFirstUser makes an administrator of all sites if there is no user yet, and returns its random password, or else "".
+// Of servers that start together, one succeeds.
+func (s *Store) AddFirstUser(ctx context.Context, name string) (password string, err error) {
+	if users, err := s.Users(ctx); err != nil || len(users) > 0 {
+		return "", err
+	}
+	password = NewPassword()
+	hash, err := s.hasher.hash(ctx, password)
+	if err != nil {
+		return "", err
+	}
+	added, err := s.pool.Exec(ctx, `INSERT INTO users (name, role, sites, password_hash) VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING`,
+		name, Admin, []string{AllSites}, hash)
+	if added.RowsAffected() == 0 {
+		return "", err
+	}
+	return password, nil
 }
 
 // Users returns all users by name.

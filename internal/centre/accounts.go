@@ -77,6 +77,14 @@ func (c *Centre) Users(ctx context.Context) ([]auth.User, error) {
 	return slices.DeleteFunc(users, func(u auth.User) bool { return !auth.From(ctx).Covers(u.Principal) }), err
 }
 
+// AddFirstUser is auth.Store.AddFirstUser.
+func (c *Centre) AddFirstUser(ctx context.Context, name string) (password string, err error) {
+	if err := Authorize(ctx, auth.Admin, auth.AllSites); err != nil {
+		return "", err
+	}
+	return c.access.AddFirstUser(ctx, name)
+}
+
 // SaveUser creates or changes a user. An empty password leaves an existing user's as it is.
 func (c *Centre) SaveUser(ctx context.Context, p auth.Principal, password string) error {
 	if err := c.mayManage(ctx, p); err != nil {

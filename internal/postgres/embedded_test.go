@@ -174,3 +174,19 @@ func BenchmarkFirstStart(b *testing.B) {
 		b.StartTimer()
 	}
 }
+
+func TestRootGivesAwayNothingThatALinkLeadsTo(t *testing.T) {
+	if os.Geteuid() != 0 {
+		t.Skip("only root hands a folder over")
+	}
+	dir, other := t.TempDir(), t.TempDir()
+	must(t, os.Symlink(other, filepath.Join(dir, "socket")))
+	server, err := postgres.StartEmbedded(t.Context(), dir, quiet, postgres.Disposable())
+	if err == nil {
+		must(t, server.Stop())
+	}
+	var owner syscall.Stat_t
+	if must(t, syscall.Stat(other, &owner)); err == nil || owner.Uid != 0 {
+		t.Errorf("the start gives %v, and the other folder belongs to user %d", err, owner.Uid)
+	}
+}

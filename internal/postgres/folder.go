@@ -147,7 +147,13 @@ func (f *folder) handOver(name string) error {
 	if f.user == nil {
 		return nil
 	}
-	root, err := os.OpenRoot(f.join(name))
+	// A link that the server's user has laid must not have root give away what it leads to.
+	outer, err := os.OpenRoot(f.path)
+	if err != nil {
+		return err
+	}
+	defer outer.Close()
+	root, err := outer.OpenRoot(name)
 	if err != nil {
 		return err
 	}

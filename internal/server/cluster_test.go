@@ -265,9 +265,13 @@ func TestServersThatWouldClashAreRefused(t *testing.T) {
 	}
 	done := make(chan struct{})
 	for _, attempt := range []func(){ // each waits a few seconds for its lock
-		func() { refused(server.Config{DatabaseURL: alone.Config.DatabaseURL, Cluster: true}, "start it with --cluster too") },
+		func() {
+			refused(server.Config{DatabaseURL: alone.Config.DatabaseURL, Cluster: true}, "start it with --cluster too")
+		},
 		func() { refused(server.Config{DatabaseURL: shared}, "another lzh is running") },
-		func() { refused(server.Config{DatabaseURL: shared, Cluster: true, DataDir: copied}, "a copy of this data folder") },
+		func() {
+			refused(server.Config{DatabaseURL: shared, Cluster: true, DataDir: copied}, "a copy of this data folder")
+		},
 	} {
 		go func() { attempt(); done <- struct{}{} }()
 	}
