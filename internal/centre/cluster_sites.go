@@ -121,7 +121,7 @@ func (c *Centre) giveUp(s *runningSite) *runningSite {
 }
 
 func (c *Centre) mirrorSite(stored sitestore.Site, past engine.Past) *runningSite {
-	s := newRunningSite(stored)
+	s := newRunningSite(stored, c.sites.withKey(stored.Key))
 	s.mirror = link.NewReplica(link.Server, stored.Key, engine.Config{Site: stored.Document, Keys: stored.Keys}, past, c.env.Spool)
 	s.Site, s.node = s.mirror, newNodeState(nodestore.Contact{}, nil)
 	c.putOnBus(s)

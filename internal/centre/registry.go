@@ -36,14 +36,21 @@ type runningSite struct {
 	late     int64       // see cluster.Duties
 }
 
-func newRunningSite(stored sitestore.Site) *runningSite {
+// newRunningSite returns a site that has yet to start, in place of one before it or of nil.
+func newRunningSite(stored sitestore.Site, before *runningSite) *runningSite {
 	s := &runningSite{id: stored.Document.ID}
+	if before != nil {
+		s.index.Store(before.index.Load())
+		s.document.Store(before.document.Load())
+	}
 	s.setStored(stored)
 	return s
 }
 
 func (s *runningSite) setStored(stored sitestore.Site) {
-	s.index.Store(indexPoints(stored.Document))
+	if s.document.Load() != stored.Document {
+		s.index.Store(indexPoints(stored.Document))
+	}
 	s.document.Store(stored.Document)
 	s.revision.Store(int64(stored.Revision))
 	s.keys, s.outdated = stored.Keys, false

@@ -88,7 +88,7 @@ func (c *Centre) startSite(ctx, term context.Context, stored sitestore.Site) (*r
 	if err != nil {
 		return nil, err
 	}
-	s, config, env := newRunningSite(stored), engine.Config{Site: stored.Document, Keys: stored.Keys}, c.env
+	s, config, env := newRunningSite(stored, c.sites.withKey(stored.Key)), engine.Config{Site: stored.Document, Keys: stored.Keys}, c.env
 	s.term, env.Term, s.node = term, term, newNodeState(contact, past.Standing)
 	c.sites.add(s, func() {
 		if stored.Document.Node {

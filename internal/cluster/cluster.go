@@ -15,8 +15,8 @@ const (
 	beat = 500 * time.Millisecond
 	// silence is the time without a word after which a server's values count as stale, and it gets no more sites.
 	silence    = 3 * time.Second
-	termLength = 6 * time.Second
-	evictAfter = 9 * time.Second
+	termLength = 5 * time.Second
+	evictAfter = 7 * time.Second
 )
 
 // sessionPrefix is also known to the triggers that announce changes.

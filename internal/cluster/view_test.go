@@ -83,12 +83,12 @@ func TestATermEndsByItsLastBeatAndNeverResumes(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		began := time.Now()
 		first := newTerm(began)
-		time.Sleep(5 * time.Second)
-		if first.renewed(began.Add(time.Second)) != first { // the answer took four seconds
+		time.Sleep(4 * time.Second)
+		if first.renewed(began.Add(time.Second)) != first { // the answer took three seconds
 			t.Fatal("a beat in time began a new term")
 		}
 		<-first.Done()
-		if lasted := time.Since(began); lasted != 7*time.Second {
+		if lasted := time.Since(began); lasted != 6*time.Second {
 			t.Errorf("the term lasted %v", lasted)
 		}
 		if next := first.renewed(time.Now()); next.Err() != nil || first.Err() == nil {
