@@ -46,7 +46,7 @@ vet: $(TSC)
 golangci: $(GOLANGCI)
 	nice $(GOLANGCI) run ./...
 
-# The figures of docs/performance.md. SPAN is the time of the longest measurement; all together take about twice that.
+# The figures of docs/performance.md. SPAN is the time of the longest measurement; all together take two and a half times that.
 SPAN ?= 10m
 bench: packages-demo
 	go test ./e2e -count 1 -timeout 0 -v -run 'Bench$(BENCH)' -bench-span $(SPAN)
