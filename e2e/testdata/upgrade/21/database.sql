@@ -1155,7 +1155,7 @@ CREATE VIEW reporting.meters AS
 COPY public.alarm_events (id, alarm, "time", kind, severity, priority, text, facts, value, actor, comment, assignee, hold, until, cause, waited, received_at, request_key) FROM stdin;
 1	1	2026-01-01 23:00:00+00	raised	alarm	high	TV: 95.25 °C is above the alarm limit of 90 °C	{"unit": "°C", "limit": 90, "value": 95.25, "subject": "TV"}	95.25					\N	0	\N	\N	
 2	1	2026-01-02 23:00:00+00	cleared	alarm	high	TV: 95.25 °C is above the alarm limit of 90 °C	{"unit": "°C", "limit": 90, "value": 95.25, "subject": "TV"}	-0.125					\N	0	\N	\N	
-3	1	2026-12-20 07:36:06.118+00	acknowledged	alarm	high	TV: 95.25 °C is above the alarm limit of 90 °C	{"unit": "°C", "limit": 90, "value": 95.25, "subject": "TV"}	\N	admin-token	Fühler getauscht			\N	0	0.031	\N	
+3	1	2026-12-20 09:30:32.653+00	acknowledged	alarm	high	TV: 95.25 °C is above the alarm limit of 90 °C	{"unit": "°C", "limit": 90, "value": 95.25, "subject": "TV"}	\N	admin-token	Fühler getauscht			\N	0	0.028	\N	
 \.
 
 
@@ -1164,7 +1164,7 @@ COPY public.alarm_events (id, alarm, "time", kind, severity, priority, text, fac
 --
 
 COPY public.alarms (id, site, point, device, condition, superseded, level, severity, facts, class, priority, instruction, plant, suppressed_by, count, raised_at, last_raised_at, stood_since, cleared_at, attention_at, shown, acknowledged_at, acknowledged_by, comment, assignee, hold, hold_until, hold_by, hold_note, hold_cause, hold_severity) FROM stdin;
-1	1	TV		high	f		alarm	{"unit": "°C", "limit": 90, "value": 95.25, "subject": "TV"}	fault	high			null	1	2026-01-01 23:00:00+00	2026-01-01 23:00:00+00	2026-01-01 23:00:00+00	2026-01-02 23:00:00+00	2026-12-20 07:36:06.087+00	t	2026-12-20 07:36:06.118+00	admin-token	Fühler getauscht			\N			0	
+1	1	TV		high	f		alarm	{"unit": "°C", "limit": 90, "value": 95.25, "subject": "TV"}	fault	high			null	1	2026-01-01 23:00:00+00	2026-01-01 23:00:00+00	2026-01-01 23:00:00+00	2026-01-02 23:00:00+00	2026-12-20 09:30:32.625+00	t	2026-12-20 09:30:32.653+00	admin-token	Fühler getauscht			\N			0	
 \.
 
 
@@ -1173,20 +1173,12 @@ COPY public.alarms (id, site, point, device, condition, superseded, level, sever
 --
 
 COPY public.audit_trail (id, "time", actor, client, action, site, subject, done, detail) FROM stdin;
-1	2026-12-20 07:36:05.983+00	admin-token	127.0.0.1	Upload a shared calendar		/api/v1/calendars/ferien	t	
-2	2026-12-20 07:36:06.062+00	admin-token	127.0.0.1	Save a site document	0042	/api/v1/sites/0042	t	revision 1 of site 0042
-3	2026-12-20 07:36:06.07+00	admin-token	127.0.0.1	Save a site document	a	/api/v1/sites/a	t	revision 1 of site a
-4	2026-12-20 07:36:06.094+00	admin-token	127.0.0.1	Add readings	0042	/api/v1/sites/0042/readings	t	
-5	2026-12-20 07:36:06.109+00	admin-token	127.0.0.1	Compact history		/api/v1/history/compact	t	
-6	2026-12-20 07:36:06.123+00	admin-token	127.0.0.1	Acknowledge an alarm		/api/v1/alarms/1/acknowledge	t	
-7	2026-12-20 07:36:06.128+00	admin-token	127.0.0.1	Send a command	0042	/api/v1/sites/0042/points/SW/commands	t	21: done
-8	2026-12-20 07:36:06.13+00	admin-token	127.0.0.1	Change a point's parameters	0042	/api/v1/sites/0042/points/TV/parameters	t	
-9	2026-12-20 07:36:06.134+00	admin-token	127.0.0.1	Save a schematic's drawing	0042	/api/v1/sites/0042/schematics/kessel/drawing	t	
-10	2026-12-20 07:36:06.138+00	admin-token	127.0.0.1	Write into the logbook	0042	/api/v1/sites/0042/logbook	t	
-11	2026-12-20 07:36:06.141+00	admin-token	127.0.0.1	Save a trend view	0042	/api/v1/sites/0042/trend-views	t	
-12	2026-12-20 07:36:06.177+00	admin-token	127.0.0.1	Create or change a user		/api/v1/users/nachtschicht	t	operator at 0042, with a new password
-13	2026-12-20 07:36:06.181+00	admin-token	127.0.0.1	Save the configuration of notifications		/api/v1/notification	t	
-14	2026-12-20 07:36:06.185+00	admin-token	127.0.0.1	Create a token		/api/v1/tokens	t	token 1, node: node at a
+1	2026-12-20 09:30:32.586+00	admin-token	127.0.0.1	Upload a shared calendar		/api/v1/calendars/ferien	t	
+2	2026-12-20 09:30:32.615+00	admin-token	127.0.0.1	Save a site document	0042	/api/v1/sites/0042	t	revision 1 of site 0042
+3	2026-12-20 09:30:32.622+00	admin-token	127.0.0.1	Save a site document	a	/api/v1/sites/a	t	revision 1 of site a
+4	2026-12-20 09:30:32.633+00	admin-token	127.0.0.1	Add readings	0042	/api/v1/sites/0042/readings	t	
+5	2026-12-20 09:30:32.645+00	admin-token	127.0.0.1	Compact history		/api/v1/history/compact	t	
+6	2026-12-20 09:30:32.657+00	admin-token	127.0.0.1	Acknowledge an alarm		/api/v1/alarms/1/acknowledge	t	
 \.
 
 
@@ -1195,7 +1187,7 @@ COPY public.audit_trail (id, "time", actor, client, action, site, subject, done,
 --
 
 COPY public.cluster_channel (name) FROM stdin;
-lzh_a0526073df4340e095788935657be701
+lzh_9c1ea064d9cb4da59e36421da470b582
 \.
 
 
@@ -1220,7 +1212,7 @@ COPY public.cluster_sites (site, server, late) FROM stdin;
 --
 
 COPY public.commands (sequence, id, site, point, "time", actor, action, value, state, old_value, old_state, result, refusal, detail) FROM stdin;
-1	PZWWZQ6JXV4XDJFBOORFAJVYT4	1	SW	2026-12-20 07:36:06.123+00	admin-token		21		\N		done		
+1	NGBV6ZSBDZ3Y4DTGGXSMBD4MMX	1	SW	2026-12-20 09:30:32.658+00	admin-token		21		\N		done		
 \.
 
 
@@ -1229,28 +1221,28 @@ COPY public.commands (sequence, id, site, point, "time", actor, action, value, s
 --
 
 COPY public.goose_db_version (id, version_id, is_applied, tstamp) FROM stdin;
-1	0	t	2026-12-20 07:36:04.229818
-2	1	t	2026-12-20 07:36:04.267288
-3	2	t	2026-12-20 07:36:04.317889
-4	3	t	2026-12-20 07:36:04.332864
-5	4	t	2026-12-20 07:36:04.367187
-6	5	t	2026-12-20 07:36:04.383942
-7	6	t	2026-12-20 07:36:04.399255
-8	7	t	2026-12-20 07:36:04.404611
-9	8	t	2026-12-20 07:36:04.427186
-10	9	t	2026-12-20 07:36:04.439634
-11	10	t	2026-12-20 07:36:04.524409
-12	11	t	2026-12-20 07:36:04.528469
-13	12	t	2026-12-20 07:36:04.539119
-14	13	t	2026-12-20 07:36:04.554176
-15	14	t	2026-12-20 07:36:04.557849
-16	15	t	2026-12-20 07:36:04.567153
-17	16	t	2026-12-20 07:36:04.572179
-18	17	t	2026-12-20 07:36:04.585219
-19	18	t	2026-12-20 07:36:04.586071
-20	19	t	2026-12-20 07:36:04.59794
-21	20	t	2026-12-20 07:36:04.625968
-22	21	t	2026-12-20 07:36:04.626924
+1	0	t	2026-12-20 09:30:31.941733
+2	1	t	2026-12-20 09:30:31.951167
+3	2	t	2026-12-20 09:30:31.968386
+4	3	t	2026-12-20 09:30:31.972034
+5	4	t	2026-12-20 09:30:31.979354
+6	5	t	2026-12-20 09:30:31.984734
+7	6	t	2026-12-20 09:30:31.988287
+8	7	t	2026-12-20 09:30:31.989568
+9	8	t	2026-12-20 09:30:31.994106
+10	9	t	2026-12-20 09:30:31.995444
+11	10	t	2026-12-20 09:30:32.014202
+12	11	t	2026-12-20 09:30:32.015635
+13	12	t	2026-12-20 09:30:32.017902
+14	13	t	2026-12-20 09:30:32.024947
+15	14	t	2026-12-20 09:30:32.026507
+16	15	t	2026-12-20 09:30:32.028961
+17	16	t	2026-12-20 09:30:32.030809
+18	17	t	2026-12-20 09:30:32.033751
+19	18	t	2026-12-20 09:30:32.034573
+20	19	t	2026-12-20 09:30:32.03604
+21	20	t	2026-12-20 09:30:32.039375
+22	21	t	2026-12-20 09:30:32.040201
 \.
 
 
@@ -1277,8 +1269,8 @@ COPY public.history_chunks (site, point, first_at, last_at, min, max, mean, good
 --
 
 COPY public.history_journal (id, first_at, last_at, written_at, site, block, count, batch) FROM stdin;
-2	1767394800000	1767394800000	2026-12-20 07:36:06.110255+00	1	0	2	\\x01022380c6838ff066f90110040a
-3	1797752166123	1797752166123	2026-12-20 07:36:06.124684+00	1	0	1	\\x01013002d6db88a6d2682a
+2	1767394800000	1767394800000	2026-12-20 09:30:32.646464+00	1	0	2	\\x01022380c6838ff066f90110040a
+3	1797759032658	1797759032658	2026-12-20 09:30:32.659074+00	1	0	1	\\x01013002a4f5ceacd2682a
 \.
 
 
@@ -1295,7 +1287,7 @@ COPY public.history_watches (site, point) FROM stdin;
 --
 
 COPY public.installation (id) FROM stdin;
-3b26a1c4-f174-49a3-b306-e418168e6dc8
+3bb05181-69be-4fe7-ac00-a313c0ce08ee
 \.
 
 
@@ -1304,7 +1296,7 @@ COPY public.installation (id) FROM stdin;
 --
 
 COPY public.library (id, kind, name, content, saved_by, saved_at) FROM stdin;
-1	calendar	ferien	[{"from":"2099-08-03","to":"2099-08-03","day":"vacation","text":"Sommer"}]	admin-token	2026-12-20 07:36:05.963+00
+1	calendar	ferien	[{"from":"2099-08-03","to":"2099-08-03","day":"vacation","text":"Sommer"}]	admin-token	2026-12-20 09:30:32.556+00
 \.
 
 
@@ -1313,7 +1305,7 @@ COPY public.library (id, kind, name, content, saved_by, saved_at) FROM stdin;
 --
 
 COPY public.logbook_entries (id, site, "time", point, text, written_by, stored_at, key) FROM stdin;
-1	1	2026-12-20 07:36:06.135695+00		Brenner gereinigt	admin-token	2026-12-20 07:36:06.136893+00	\N
+1	1	2026-12-20 09:30:32.667087+00		Brenner gereinigt	admin-token	2026-12-20 09:30:32.66808+00	\N
 \.
 
 
@@ -1370,7 +1362,7 @@ COPY public.meters (site, point, text, unit, medium, parent, virtual, main, fing
 --
 
 COPY public.nodes (site, contact) FROM stdin;
-2	{"time": 1797752166294, "hello": {"node": "PLZ6AL6SZKXFILK6K4WDGATEO2", "stamp": 0, "version": "(devel)", "platform": "linux/amd64"}, "status": {"stamp": 0, "backlog": 0, "spool_bytes": 0}, "address": "127.0.0.1"}
+2	{"time": 1797759032767, "hello": {"node": "22ASA4CFVVALP3MQSLPOMF73NP", "stamp": 0, "version": "(devel)", "platform": "linux/amd64"}, "status": {"stamp": 0, "backlog": 0, "spool_bytes": 0}, "address": "127.0.0.1"}
 \.
 
 
@@ -1395,7 +1387,7 @@ COPY public.notification_channels (channel, delivered_at, failing_since, failed_
 --
 
 COPY public.notification_config (single, document, saved_by, saved_at) FROM stdin;
-t	{"channels":[{"id":"sms","webhook":{"url":"https://sms.example.org/send","secret":"sixteen characters"}}]}	admin-token	2026-12-20 07:36:06.178494+00
+t	{"channels":[{"id":"sms","webhook":{"url":"https://sms.example.org/send","secret":"sixteen characters"}}]}	admin-token	2026-12-20 09:30:32.703197+00
 \.
 
 
@@ -1434,7 +1426,7 @@ COPY public.points (site, key, address) FROM stdin;
 --
 
 COPY public.program_states (site, program, state) FROM stdin;
-1	LICHT	{"id": "LICHT", "since": 1797752166057}
+1	LICHT	{"id": "LICHT", "since": 1797759032610}
 \.
 
 
@@ -1483,7 +1475,7 @@ COPY public.schematic_templates (id, document, revision, saved_by, saved_at) FRO
 --
 
 COPY public.schematics (site, id, document, saved_by, saved_at, revision, background, drawing) FROM stdin;
-1	kessel	{"id":"kessel","size":[600,400]}	admin-token	2026-12-20 07:36:06.131956+00	1	{"type":"image/svg+xml","width":90,"height":60,"digest":"f0610db64943eef0"}	\\x3c73766720786d6c6e733d22687474703a2f2f7777772e77332e6f72672f323030302f7376672220786d6c6e733a786c696e6b3d22687474703a2f2f7777772e77332e6f72672f313939392f786c696e6b222076696577426f783d22302030203930203630223e3c636972636c6520723d2237222f3e3c2f7376673e
+1	kessel	{"id":"kessel","size":[600,400]}	admin-token	2026-12-20 09:30:32.664257+00	1	{"type":"image/svg+xml","width":90,"height":60,"digest":"f0610db64943eef0"}	\\x3c73766720786d6c6e733d22687474703a2f2f7777772e77332e6f72672f323030302f7376672220786d6c6e733a786c696e6b3d22687474703a2f2f7777772e77332e6f72672f313939392f786c696e6b222076696577426f783d22302030203930203630223e3c636972636c6520723d2237222f3e3c2f7376673e
 \.
 
 
@@ -1500,7 +1492,7 @@ COPY public.sessions (secret_hash, user_name, expires_at) FROM stdin;
 --
 
 COPY public.settings (site, point, setting) FROM stdin;
-1	SW	{"time": 1797752166123, "actor": "admin-token", "point": "SW", "nominal": 21}
+1	SW	{"time": 1797759032658, "actor": "admin-token", "point": "SW", "nominal": 21}
 \.
 
 
@@ -1525,8 +1517,8 @@ COPY public.site_log (sequence, site, "time", point, program, text) FROM stdin;
 --
 
 COPY public.site_revisions (site, revision, document, saved_by, saved_at) FROM stdin;
-1	1	{"id":"0042","name":"Grundschule Süd","timezone":"Europe/Berlin","region":"DE-BY","devices":[{"id":"unused","driver":"modbus","connect":"tcp://192.0.2.1:502","options":{"unit":3}}],"points":[{"address":"TV","kind":"measurement","unit":"°C","limits":{"alarm_high":90}},{"address":"SW","kind":"setpoint","unit":"°C","limits":{"alarm_high":25},"range":[5,28]},{"address":"SB","kind":"switch"},{"address":"EZ","kind":"counter","unit":"kWh","rollover":1000}],"programs":[{"id":"LICHT","base":"week","cyclic":true,"steps":[{"days":["vacation"],"at":"05:30","point":"SB","value":"EIN"}]}],"calendars":["ferien"]}	admin-token	2026-12-20 07:36:05.988148+00
-2	1	{"id":"a","node":true,"points":[{"address":"SW","kind":"setpoint","limits":{"alarm_high":25}}]}	admin-token	2026-12-20 07:36:06.063512+00
+1	1	{"id":"0042","name":"Grundschule Süd","timezone":"Europe/Berlin","region":"DE-BY","devices":[{"id":"unused","driver":"modbus","connect":"tcp://192.0.2.1:502","options":{"unit":3}}],"points":[{"address":"TV","kind":"measurement","unit":"°C","limits":{"alarm_high":90}},{"address":"SW","kind":"setpoint","unit":"°C","limits":{"alarm_high":25},"range":[5,28]},{"address":"SB","kind":"switch"},{"address":"EZ","kind":"counter","unit":"kWh","rollover":1000}],"programs":[{"id":"LICHT","base":"week","cyclic":true,"steps":[{"days":["vacation"],"at":"05:30","point":"SB","value":"EIN"}]}],"calendars":["ferien"]}	admin-token	2026-12-20 09:30:32.58966+00
+2	1	{"id":"a","node":true,"points":[{"address":"SW","kind":"setpoint","limits":{"alarm_high":25}}]}	admin-token	2026-12-20 09:30:32.616503+00
 \.
 
 
@@ -1545,7 +1537,7 @@ COPY public.sites (key, id, revision, alive_at, removed_at) FROM stdin;
 --
 
 COPY public.spool_cursors (spool, sequence) FROM stdin;
-7SDK74UE2EUTRTH47PH4GZBUTC	23
+TCLRD6IIGFPPASBKK7D4G7BTZ7	15
 \.
 
 
@@ -1562,7 +1554,7 @@ COPY public.spool_rejects (spool, sequence, payload, error, rejected_at) FROM st
 --
 
 COPY public.tokens (id, secret_hash, name, role, sites, created_by, created_at, expires_at) FROM stdin;
-1	\\x69c8f3cd87b9ec626b0df4f166807018761fee5a6ac56039456cee354ac44b0a	node	node	{a}	admin-token	2026-12-20 07:36:06.184139+00	\N
+1	\\x3230786ce517bb100b2ee86aff492c4993bfd9f99476d351350adf9de85b6c60	node	node	{a}	admin-token	2026-12-20 09:30:32.706943+00	\N
 \.
 
 
@@ -1571,7 +1563,7 @@ COPY public.tokens (id, secret_hash, name, role, sites, created_by, created_at, 
 --
 
 COPY public.trend_views (id, site, name, points, range, starts_at, ends_at, saved_by, saved_at) FROM stdin;
-1	1	Kessel	{TV}	24h	\N	\N	admin-token	2026-12-20 07:36:06.138613+00
+1	1	Kessel	{TV}	24h	\N	\N	admin-token	2026-12-20 09:30:32.669637+00
 \.
 
 
@@ -1580,8 +1572,8 @@ COPY public.trend_views (id, site, name, points, range, starts_at, ends_at, save
 --
 
 COPY public.users (name, role, sites, password_hash, created_at, subject, totp_secret, totp_step) FROM stdin;
-admin	admin	{*}	$argon2id$v=19$m=19456,t=2,p=1$uVRU8XqmiwKaXTfmCT7ANA$H/DzzWBxp2OFlvFEJ3rgZIh0L++LrgqpW4VXBpe1sJI	2026-12-20 07:36:05.861262+00	\N	\N	0
-nachtschicht	operator	{0042}	$argon2id$v=19$m=19456,t=2,p=1$+W4Rh/+SCWQZlBA5H/lLYA$JcSjBuIKtZ1TUAFJCeTEZDqoLjgu1qnsb52+5JKS3pc	2026-12-20 07:36:06.177322+00	\N	\N	0
+admin	admin	{*}	$argon2id$v=19$m=19456,t=2,p=1$Lw2txL+6FDRpni+Z+pW/QQ$EP55TC8o9N49Cvb8dsGgEaqQLzY1L+lgHyDiOqeWd/U	2026-12-20 09:30:32.47563+00	\N	\N	0
+nachtschicht	operator	{0042}	$argon2id$v=19$m=19456,t=2,p=1$HcBKMDp4fERFTe88lsrdzA$DXeUBfM/PfzrORLro+JqquAz3ktUst9Ityk30o/+fTA	2026-12-20 09:30:32.701856+00	\N	\N	0
 \.
 
 
@@ -1604,7 +1596,7 @@ SELECT pg_catalog.setval('public.alarm_events_id_seq', 3, true);
 -- Name: audit_trail_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
 --
 
-SELECT pg_catalog.setval('public.audit_trail_id_seq', 14, true);
+SELECT pg_catalog.setval('public.audit_trail_id_seq', 6, true);
 
 
 --
