@@ -24,9 +24,9 @@ func (c *Centre) setSystemAlarm(ctx context.Context, condition record.Condition,
 	return c.publishAlarms(ctx, changed, err)
 }
 
-// spoolSystemAlarm is setSystemAlarm by way of the spool, for an alarm about this server.
-func (c *Centre) spoolSystemAlarm(condition record.Condition, detail string, standing bool) error {
-	_, err := c.spool.Append(record.AppendAlarm(nil, alarm.NoSite, systemAlarm(time.Now(), condition, c.name, detail, standing)))
+// spoolSystemAlarm is setSystemAlarm by way of the spool, for an alarm that must not wait for the database.
+func (c *Centre) spoolSystemAlarm(condition record.Condition, subject, detail string, standing bool) error {
+	_, err := c.spool.Append(record.AppendAlarm(nil, alarm.NoSite, systemAlarm(time.Now(), condition, subject, detail, standing)))
 	return err
 }
 

@@ -3,18 +3,15 @@ package centre
 import (
 	"context"
 	"slices"
-	"time"
 
 	"github.com/lzh-scada/lzh/internal/alarm"
 	"github.com/lzh-scada/lzh/internal/cluster"
 	"github.com/lzh-scada/lzh/internal/point"
-	"github.com/lzh-scada/lzh/internal/record"
 	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 func (c *Centre) tellServerLost(name string) {
-	news := systemAlarm(time.Now(), alarm.ConditionServerLost, name, "", true)
-	_, _ = c.spool.Append(record.AppendAlarm(nil, alarm.NoSite, news)) // the spool logs and counts what it loses
+	_ = c.spoolSystemAlarm(alarm.ConditionServerLost, name, "", true) // the spool logs and counts what it loses
 }
 
 // reviewServerAlarms ends the alarms about servers that those cannot end themselves, until ctx ends. A server on its own

@@ -10,6 +10,7 @@ import (
 	"github.com/lzh-scada/lzh/internal/fault"
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/record"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 const (
@@ -56,16 +57,9 @@ type diskWatch struct {
 // watchDisk keeps history off a full disk, and the alarms about the disk current, until ctx ends. Those go through
 // the spool, so it never waits for the database.
 func (c *Centre) watchDisk(ctx context.Context) {
-	ticker := time.NewTicker(diskInterval)
-	defer ticker.Stop()
-	for w := (diskWatch{standing: map[record.Condition]bool{}}); ; {
-		c.reviewDisk(ctx, &w)
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
-	}
+	w := &diskWatch{standing: map[record.Condition]bool{}}
+	c.reviewDisk(ctx, w)
+	wake.Every(ctx, diskInterval, func() { c.reviewDisk(ctx, w) })
 }
 
 func (c *Centre) reviewDisk(ctx context.Context, w *diskWatch) {
@@ -77,7 +71,7 @@ func (c *Centre) reviewDisk(ctx context.Context, w *diskWatch) {
 	}
 	d, stats := c.disk(), c.spool.Stats()
 	tell := func(condition record.Condition, standing bool, detail string) {
-		if was, told := w.standing[condition]; (!told || was != standing) && c.spoolSystemAlarm(condition, detail, standing) == nil {
+		if was, told := w.standing[condition]; (!told || was != standing) && c.spoolSystemAlarm(condition, c.name, detail, standing) == nil {
 			w.standing[condition] = standing
 		}
 	}
@@ -106,10 +100,10 @@ func (c *Centre) tellDropped(site point.SiteKey, remnant *record.Remnant) {
 
 // tellLoss gives an alarm that is over at once, and stays on the list until somebody has acknowledged it.
 func (c *Centre) tellLoss(detail string) error {
-	if err := c.spoolSystemAlarm(alarm.ConditionRecordsLost, detail, true); err != nil {
+	if err := c.spoolSystemAlarm(alarm.ConditionRecordsLost, c.name, detail, true); err != nil {
 		return err
 	}
-	return c.spoolSystemAlarm(alarm.ConditionRecordsLost, detail, false)
+	return c.spoolSystemAlarm(alarm.ConditionRecordsLost, c.name, detail, false)
 }
 
 // reclaimSites has the sites say again what stands, since a lost record may have raised or cleared an alarm.

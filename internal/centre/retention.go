@@ -7,6 +7,7 @@ import (
 
 	"github.com/lzh-scada/lzh/internal/point"
 	"github.com/lzh-scada/lzh/internal/site"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 // pruneInterval is how often records past their site's retention are deleted. The first time is that
@@ -15,18 +16,11 @@ const pruneInterval = 6 * time.Hour
 
 // keepPruning deletes old records until ctx ends.
 func (c *Centre) keepPruning(ctx context.Context) {
-	ticker := time.NewTicker(pruneInterval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case now := <-ticker.C:
-			if err := c.prune(ctx, now); err != nil && ctx.Err() == nil {
-				c.log.Warn("old records cannot be deleted", "error", err)
-			}
+	wake.Every(ctx, pruneInterval, func() {
+		if err := c.prune(ctx, time.Now()); err != nil && ctx.Err() == nil {
+			c.log.Warn("old records cannot be deleted", "error", err)
 		}
-	}
+	})
 }
 
 // prune deletes what is older than its site's retention.

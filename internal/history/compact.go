@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/lzh-scada/lzh/internal/history/chunk"
+	"github.com/lzh-scada/lzh/internal/wake"
 )
 
 // tuning holds the sizes and times that trade space, processor time and the speed of reads. None is
@@ -61,17 +62,10 @@ const shrinkIndex = `
 // Run compacts in the background until ctx ends, but not while paused says so. It logs when that starts to fail and
 // when it works again.
 func (s *Store) Run(ctx context.Context, paused func() bool) {
-	ticker := time.NewTicker(s.checkEvery)
-	defer ticker.Stop()
 	failing := false
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
+	wake.Every(ctx, s.checkEvery, func() {
 		if paused() {
-			continue
+			return
 		}
 		err := s.compact(ctx, s.foldValues, s.maxAge)
 		switch {
@@ -83,7 +77,7 @@ func (s *Store) Run(ctx context.Context, paused func() bool) {
 			s.log.Info("the history is compacted again")
 		}
 		failing = err != nil
-	}
+	})
 }
 
 // backlog is a block's part of the journal.
